@@ -1,0 +1,1 @@
+"""Scenario, plan, time, the rule checker, measures and file formats."""

@@ -1,0 +1,129 @@
+"""Declares a table's columns on its row class, once, for the reader, the writer, errors and docs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
+from typing import Any, Generic, TypeVar, cast
+
+from railcore.clock import MINUTE, format_clock, parse_clock, seconds
+
+Row = TypeVar("Row")
+
+# Keeps every figure far inside the solvers' 64-bit integers.
+LARGEST_NUMBER = 1e9
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    """A type of cell. `parse` raises ValueError with the fix as its message."""
+
+    name: str
+    parse: Callable[[str], Any]
+    format: Callable[[Any], str] = str
+
+
+def format_number(value: float) -> str:
+    return str(int(value)) if value == int(value) else repr(value)
+
+
+def number(low: float = 0, high: float = LARGEST_NUMBER, *, above: bool = False) -> Kind:
+    name = f"number {'above' if above else 'from'} {low:g}" + (f" to {high:g}" if high < LARGEST_NUMBER else "")
+
+    def parse(text: str) -> float:
+        try:
+            value = math.nan if "_" in text else float(text)
+        except ValueError:
+            value = math.nan
+        if value > high:
+            raise ValueError(f"write a number no larger than {high:,.0f}")
+        if not value >= low or (above and value == low):
+            raise ValueError(f"write a {name}")
+        return value
+
+    return Kind(name, parse, format_number)
+
+
+def whole(low: int = 0, high: int = 1_000_000) -> Kind:
+    name = f"whole number from {low}"
+
+    def parse(text: str) -> int:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not (low <= value <= high and value.is_integer()):
+            raise ValueError(f"write a {name} to {high:,}")
+        return int(value)
+
+    return Kind(name, parse)
+
+
+def minutes(*, above: bool = False) -> Kind:
+    """Minutes in the file, whole seconds in memory."""
+    plain = number(0, 100_000, above=above)
+    return Kind(
+        "minutes",
+        lambda text: max(seconds(plain.parse(text)), int(above)),
+        lambda value: format_number(round(value / MINUTE, 4)),
+    )
+
+
+def choice(*options: str) -> Kind:
+    def parse(text: str) -> str:
+        if text.casefold() not in options:
+            raise ValueError(f"write one of {', '.join(options)}")
+        return text.casefold()
+
+    return Kind(" / ".join(options), parse)
+
+
+def _parse_flag(text: str) -> bool:
+    if text.casefold() in ("true", "yes", "y", "1"):
+        return True
+    if text.casefold() in ("false", "no", "n", "0"):
+        return False
+    raise ValueError("write true or false")
+
+
+TEXT = Kind("text", str)
+CLOCK = Kind("time", parse_clock, format_clock)
+FLAG = Kind("true / false", _parse_flag, lambda value: "true" if value else "false")
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    attribute: str
+    header: str
+    kind: Kind
+    meaning: str
+    default: Any
+    refers_to: str | None
+    """'station', 'product' or 'type': the cell must name one that the scenario has."""
+    always: bool
+    """Written even where every row has the default: outside scripts rely on it."""
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+
+def column(
+    header: str, kind: Kind, meaning: str, default: Any = MISSING, *, refers_to: str | None = None, always: bool = False
+) -> Any:
+    """A dataclass field that is also a column. Without a default, every row must fill it."""
+    return field(default=default, metadata={"column": (header, kind, meaning, default, refers_to, always)})
+
+
+@dataclass(frozen=True)
+class Table(Generic[Row]):
+    """A table of a scenario or plan: `name`.csv holds one `row_class` a row."""
+
+    name: str
+    row_class: type[Row]
+    meaning: str
+    required: bool = False
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        return tuple(Column(item.name, *item.metadata["column"]) for item in fields(cast(Any, self.row_class)))

@@ -1,0 +1,91 @@
+"""The files of a scenario and of a plan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from railcore.cargo import Demand, Load, Product, Unserved
+from railcore.columns import CLOCK, FLAG, TEXT, Table, choice, column, number, whole
+from railcore.network import Closure, Headway, RunningTime, Section, Station, TrainType
+from railcore.plan import DAY_TYPE, Combination, Duty
+from railcore.trains import DayType, Stop
+
+FORMAT_VERSION = 1
+SCENARIO_FILE = "scenario.toml"
+PLAN_FILE = "plan.toml"
+PLANS_FOLDER = "plans"
+STOP_SEPARATOR = ">"
+
+
+@dataclass(frozen=True, slots=True)
+class CallRow:
+    train: str = column("train", TEXT, "The train. Its rows stand in running order.")
+    station: str = column(
+        "station",
+        TEXT,
+        "The station. Stations skipped on the shortest way are filled in as passed.",
+        refers_to="station",
+    )
+    arrival: int | None = column("arrival", CLOCK, "Blank at the origin.", None, always=True)
+    departure: int | None = column("departure", CLOCK, "Blank at the terminus.", None, always=True)
+    stop: Stop | None = column(
+        "stop",
+        choice("work", "wait", "pass"),
+        "Blank: `work` at the ends and where `loads.csv` handles cargo; any other stand is `wait`, "
+        "or `work` if there are no loads to tell by.",
+        None,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class TrainRow:
+    train: str = column("train", TEXT, "The train.")
+    type: str = column(
+        "type", TEXT, "Blank: `train.type` in a plan, `passenger` for a fixed train.", "", refers_to="type"
+    )
+    days: DayType = column("days", DAY_TYPE, "When it runs.", "daily")
+    empty: bool = column("empty", FLAG, "Whether it is an empty run.", False)
+    length_km: float | None = column("km", number(0, 100_000), "Its length, which lets it run off the network.", None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LineRow:
+    line: str = column("line", TEXT, "The line's name. Blank: numbered in order.", "")
+    stops: str = column("stops", TEXT, "Its working stops, as `A > B > C`.")
+    trains_per_day: int = column("trains_per_day", whole(1, 10_000), "Its frequency.")
+    type: str = column("type", TEXT, "Blank: `train.type`.", "", refers_to="type")
+
+
+STATIONS = Table("stations", Station, "The stations, in the order in which diagrams show them.", required=True)
+SECTIONS = Table("sections", Section, "The lines between neighbouring stations.")
+TRAIN_TYPES = Table("train_types", TrainType, "Train types, beside `train.type` and `passenger`, which always exist.")
+RUNNING_TIMES = Table(
+    "running_times", RunningTime, "Running times of a train type where they differ from the section's."
+)
+HEADWAYS = Table("headways", Headway, "Headways by section and train type. The most specific row wins.")
+CLOSURES = Table("closures", Closure, "Daily closures, such as the maintenance window.")
+PRODUCTS = Table("products", Product, "Cargo products.")
+DEMAND = Table("demand", Demand, "The cargo offered each day. Rows of the same flow add up.")
+FIXED_TIMETABLE = Table("fixed_timetable", CallRow, "Trains that never move, such as the passenger service.")
+FIXED_TRAINS = Table("fixed_trains", TrainRow, "More about the fixed trains.")
+
+TIMETABLE = Table("timetable", CallRow, "The plan's own trains at every station on their way.")
+TRAINS = Table("trains", TrainRow, "More about the trains.")
+LINES = Table("lines", LineRow, "Stop patterns and frequencies: a plan that has no timetable yet.")
+LOADS = Table("loads", Load, "What each train carries.")
+UNSERVED = Table("unserved", Unserved, "The demand that the plan leaves, and why.")
+ROSTER = Table("roster", Duty, "The units' cycles. A cycle is as long as its highest `day` and needs that many units.")
+COMBINATIONS = Table("combinations", Combination, "Unit trains that join into combined trains.")
+
+# Each of these is a field of Scenario with the same name.
+PLAIN_SCENARIO_TABLES: tuple[Table[Any], ...] = (
+    STATIONS,
+    SECTIONS,
+    TRAIN_TYPES,
+    RUNNING_TIMES,
+    HEADWAYS,
+    CLOSURES,
+    PRODUCTS,
+    DEMAND,
+)
+SCENARIO_TABLES: tuple[Table[Any], ...] = (*PLAIN_SCENARIO_TABLES, FIXED_TIMETABLE, FIXED_TRAINS)
+PLAN_TABLES: tuple[Table[Any], ...] = (TIMETABLE, TRAINS, LINES, LOADS, UNSERVED, ROSTER, COMBINATIONS)

@@ -1,0 +1,167 @@
+"""What a plan costs and achieves on paper, computed from its tables alone."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
+from railcore.clock import DAY, MINUTE
+from railcore.plan import Plan
+from railcore.scenario import Scenario
+from railcore.services import Service, services
+
+
+@dataclass(frozen=True, slots=True)
+class ProductMeasures:
+    tonnes_offered: float
+    tonnes_served: float
+    tonnes_on_time: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Measures:
+    """Figures for one day (a weekday, where days differ). None: the plan or scenario does not say."""
+
+    trains: int
+    """Without the empty runs."""
+    empty_runs: int
+    train_km: float
+    empty_km: float
+    working_stops: int
+    train_minutes: float | None
+    cost_trains: float
+    cost_km: float
+    cost_stops: float
+    cost_empty_runs: float
+    operating_cost: float
+    """The four items above."""
+    cost_handling: float
+    revenue: float | None
+    profit: float | None
+    tonnes_offered: float
+    tonnes_served: float
+    tonnes_on_time: float | None
+    tonnes_unserved: float
+    load_factor: float | None
+    """Tonne-km over the capacity-km of all trains, empty runs included."""
+    transit_min: float | None
+    """From departure to arrival, for the mean tonne."""
+    units: int | None
+    """On the kind of day that needs most."""
+    inspections: int | None
+    by_product: Mapping[str, ProductMeasures]
+
+
+def measure(scenario: Scenario, plan: Plan) -> Measures:
+    day = plan.on(plan.day_types[0])
+    everything = services(scenario, day)
+    loaded = [service for service in everything if not service.empty]
+    empty = [service for service in everything if service.empty]
+    costs = _costs(scenario, loaded, empty)
+    served = _served(scenario, everything)
+    by_product = _by_product(scenario, everything, served, timed=not plan.lines)
+    tonnes_served = _total(list(served.values()))
+    cost_handling = round(tonnes_served * scenario.settings.costs.per_tonne, 2)
+    revenue = round(sum(t * scenario.tariff_per_t(flow) for flow, t in served.items()), 2)
+    capacity_km = sum(item.count * scenario.rates(item.type).capacity_t * item.length_km for item in everything)
+    return Measures(
+        trains=sum(service.count for service in loaded),
+        empty_runs=len(empty),
+        train_km=_total([service.count * service.length_km for service in everything]),
+        empty_km=_total([service.length_km for service in empty]),
+        working_stops=sum(service.count * service.intermediate_stops for service in loaded),
+        train_minutes=None if plan.lines else sum(train.arrival - train.departure for train in day.trains) / MINUTE,
+        cost_trains=costs[0],
+        cost_km=costs[1],
+        cost_stops=costs[2],
+        cost_empty_runs=costs[3],
+        operating_cost=round(sum(costs), 2),
+        cost_handling=cost_handling,
+        revenue=revenue if scenario.has_tariff else None,
+        profit=round(revenue - cost_handling - sum(costs), 2) if scenario.has_tariff else None,
+        tonnes_offered=_total(list(scenario.offered.values())),
+        tonnes_served=tonnes_served,
+        tonnes_on_time=None if plan.lines else _total([item.tonnes_on_time or 0 for item in by_product.values()]),
+        tonnes_unserved=_total([row.tonnes for row in _left(scenario, plan, served)]),
+        load_factor=sum(item.tonne_km() for item in everything) / capacity_km if capacity_km and day.loads else None,
+        transit_min=_transit_min(everything),
+        units=None if plan.roster is None else max(fleet(plan.on(day_type)) for day_type in plan.day_types),
+        inspections=None if day.roster is None else sum(duty.inspected_after for duty in day.roster),
+        by_product=by_product,
+    )
+
+
+def fleet(plan: Plan) -> int:
+    """The total length in days of the cycles of a plan for one kind of day."""
+    return sum(max(duty.day for duty in duties) for duties in plan.cycles.values())
+
+
+def unserved(scenario: Scenario, plan: Plan) -> list[Unserved]:
+    """Demand less loads, flow by flow, with the plan's reason where it gives one."""
+    return _left(scenario, plan, _served(scenario, services(scenario, plan.on(plan.day_types[0]))))
+
+
+def _left(scenario: Scenario, plan: Plan, served: Mapping[Flow, float]) -> list[Unserved]:
+    reasons = {row.flow: row.reason for row in plan.unserved}
+    default = "the plan gives no loads" if plan.loads is None else "the plan does not load it"
+    return [
+        Unserved(origin=flow[0], destination=flow[1], product=flow[2], tonnes=left, reason=reasons.get(flow) or default)
+        for flow, offered in scenario.offered.items()
+        if (left := round(offered - served.get(flow, 0), 6)) >= TONNE_TOLERANCE
+    ]
+
+
+def _total(values: Sequence[float]) -> float:
+    return round(float(sum(values)), 6)
+
+
+def _costs(scenario: Scenario, loaded: Sequence[Service], empty: Sequence[Service]) -> list[float]:
+    """For trains, km, stops and empty runs."""
+    items = [0.0] * 4
+    for service in loaded:
+        rates = scenario.rates(service.type)
+        items[0] += service.count * rates.per_train
+        items[1] += service.count * rates.per_km * service.length_km
+        items[2] += service.count * rates.per_stop * service.intermediate_stops
+    for service in empty:
+        items[3] += scenario.settings.costs.per_empty_run + scenario.rates(service.type).per_km * service.length_km
+    return [round(item, 2) for item in items]
+
+
+def _served(scenario: Scenario, everything: Sequence[Service]) -> dict[Flow, float]:
+    """Loads that cannot ride, or that pass the demand, earn no credit."""
+    loaded: dict[Flow, float] = defaultdict(float)
+    for service in everything:
+        for load, _, _ in service.rides():
+            loaded[load.flow] += load.tonnes
+    return {flow: min(tonnes, scenario.offered.get(flow, 0)) for flow, tonnes in loaded.items()}
+
+
+def _by_product(
+    scenario: Scenario, everything: Sequence[Service], served: Mapping[Flow, float], *, timed: bool
+) -> dict[str, ProductMeasures]:
+    on_time: dict[Flow, float] = defaultdict(float)
+    for service in everything:
+        for load, _, alight in service.rides():
+            deadline = scenario.product[load.product].deadline
+            if service.train and (deadline is None or service.train.calls[alight].arrival + load.day * DAY <= deadline):
+                on_time[load.flow] += load.tonnes
+    found = {}
+    for product in scenario.product:
+        if flows := [flow for flow in scenario.offered if flow[2] == product]:
+            found[product] = ProductMeasures(
+                _total([scenario.offered[flow] for flow in flows]),
+                _total([served.get(flow, 0) for flow in flows]),
+                _total([min(on_time[flow], scenario.offered[flow]) for flow in flows]) if timed else None,
+            )
+    return found
+
+
+def _transit_min(everything: Sequence[Service]) -> float | None:
+    tonnes = tonne_seconds = 0.0
+    for service in everything:
+        if train := service.train:
+            for load, board, alight in service.rides():
+                tonnes += load.tonnes
+                tonne_seconds += load.tonnes * (train.calls[alight].arrival - train.calls[board].departure)
+    return tonne_seconds / tonnes / MINUTE if tonnes else None

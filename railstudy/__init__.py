@@ -1,0 +1,1 @@
+"""Studies that join the optimizer, the checker and the replay."""

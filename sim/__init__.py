@@ -1,0 +1,1 @@
+"""Scenario and plan in, event tables out."""
