@@ -1,0 +1,1 @@
+"""Railplan: optimize, check, replay and compare railway freight plans."""

@@ -1,0 +1,38 @@
+"""The `railplan` command. Command modules import what is heavy inside their functions, to keep --help quick."""
+
+from typing import Annotated
+
+import typer
+
+from railplan._cli import check, new
+from railplan._cli.terminal import guarded
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"railplan {version('railplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Optimize, check, replay and compare railway freight plans.
+
+    Start with: railplan run harbin-dalian --out results
+
+    Exit status: 0 done; 1 a plan breaks rules or none was found; 2 bad input or usage.
+    """
+
+
+app.command()(guarded(check.check))
+app.command()(guarded(new.new))
+
+
+def main() -> None:
+    app(prog_name="railplan")
