@@ -1,0 +1,189 @@
+"""The train diagram, time against distance, in layers: closures, fixed trains, plans, a replay and conflicts."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from textwrap import wrap
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.figures.look import PLAIN, Look, blank, clock_axis, faded, figure, label, safe, text_px
+from dashboard.figures.paths import Hours, Strokes, busy_hours, day_shifts, train_strokes
+from dashboard.figures.routes import Route, main_route
+from railcore.check.violation import Violation, section_name
+from railcore.clock import DAY, HOUR, format_clock
+from railcore.plan import Plan
+from railcore.scenario import Scenario
+from railcore.trains import DayType, Train
+
+_MOST_NAMED_TRAINS = 60
+_LABEL_GAP_PX = 15
+_NARROWEST_PX = 450
+_TIMED_AT_SECTION_END = ("arrival headway", "overtaking")
+
+
+def train_diagram(
+    scenario: Scenario,
+    plans: Sequence[Plan],
+    look: Look = PLAIN,
+    *,
+    route: Route | None = None,
+    hours: Hours | None = None,
+    day_type: DayType = "weekday",
+    conflicts: Sequence[Violation] = (),
+    inherited: Sequence[Violation] = (),
+    simulated: Sequence[Train] = (),
+) -> go.Figure:
+    """One plan, or several overlaid. Give diagrams that stand side by side the same `route` and `hours`.
+
+    `simulated` are the trains at their replayed times. Each trace's `meta` names its layer, and on a train's line
+    `customdata` names the train.
+    """
+    route = route or main_route(scenario, plans)
+    if route is None:
+        return blank("The scenario has no sections, so there is no line to draw trains along.", look)
+    fixed = _on_route(scenario.fixed_trains, route, day_type)
+    own = [_on_route(plan.trains, route, day_type) for plan in plans]
+    planned = [train for trains in own for train in trains]
+    if not fixed and not planned:
+        return blank("No timetabled train runs on this route.", look)
+    replayed = _on_route(simulated, route, day_type)
+    hours = hours or busy_hours([*fixed, *planned, *replayed])
+    theme = look.theme
+    width = 2.2 if len(planned) <= 40 else 1.3 if len(planned) <= 200 else 0.8
+
+    layers = [
+        _closures(scenario, route, hours, look),
+        train_strokes(fixed, route, hours).trace(
+            meta="fixed", name="Fixed trains", line={"color": faded(theme.muted, 0.75), "width": 0.8}
+        ),
+    ]
+    for plan, trains in zip(plans, own, strict=True):
+        line = {"color": look.colour(plan.name), "width": width}
+        loaded = train_strokes([train for train in trains if not train.empty], route, hours)
+        empty = train_strokes([train for train in trains if train.empty], route, hours)
+        layers.append(loaded.trace(meta="plan", name=label(plan.name), line=line))
+        name = "Empty runs" if len(plans) == 1 else f"{label(plan.name)}, empty"
+        layers.append(empty.trace(meta="empty", name=name, line=line | {"dash": "dash"}))
+    line = {"color": theme.ink, "width": width * 0.6, "dash": "dot"}
+    layers.append(train_strokes(replayed, route, hours).trace(meta="simulated", name="Simulated", line=line))
+    if len(planned) <= _MOST_NAMED_TRAINS:
+        layers.append(_train_names(planned, route, hours, look))
+    marker = {"symbol": "circle-open", "size": 5, "color": theme.soft_ink}
+    layers.append(
+        _marks(inherited, route, hours) | {"meta": "inherited", "name": "Inherited conflicts", "marker": marker}
+    )
+    size = 11 if len(conflicts) <= 50 else 6
+    marker = {"symbol": "x", "size": size, "color": theme.alarm, "line": {"color": theme.paper, "width": size / 12}}
+    layers.append(_marks(conflicts, route, hours) | {"meta": "conflicts", "name": "Broken rules", "marker": marker})
+
+    height = min(760, max(400, 120 + 20 * len(route.stations)))
+    stations = _station_axis(route, [*fixed, *planned], height, look)
+    return figure([layer for layer in layers if len(layer["x"])], look, height, clock_axis(*hours, fine=True), stations)
+
+
+def _on_route(trains: Sequence[Train], route: Route, day_type: DayType) -> list[Train]:
+    return [train for train in trains if train.runs_on(day_type) and not route.legs.isdisjoint(pairwise(train.route))]
+
+
+def _closures(scenario: Scenario, route: Route, hours: Hours, look: Look) -> dict[str, Any]:
+    strokes = Strokes()
+    for start, end in pairwise(route.stations):
+        top, bottom = route.km_at(start), route.km_at(end)
+        for closure in dict.fromkeys([*scenario.closures_on(start, end), *scenario.closures_on(end, start)]):
+            one_way = not closure.both_ways and scenario.section[start, end].tracks == 2
+            place = f"{safe(closure.start)} {'→' if one_way else '–'} {safe(closure.end)}"
+            words = f"{place} closed {format_clock(closure.closes)}–{format_clock(closure.opens)}"
+            until = closure.closes + closure.duration_s
+            for shift in day_shifts(closure.closes, until, hours):
+                left, right = (closure.closes + shift) / HOUR, (until + shift) / HOUR
+                strokes.add([left, right, right, left, left], [top, top, bottom, bottom, top], [words] * 5, "")
+    shade = {"fill": "toself", "fillcolor": faded(look.theme.muted, 0.3), "line": {"width": 0}, "hoveron": "points"}
+    return strokes.trace(meta="closures", name="Closed", **shade)
+
+
+def _in_day(time: int, hours: Hours) -> float:
+    return hours[0] + (time - hours[0] * HOUR) % DAY / HOUR
+
+
+def _train_names(trains: Sequence[Train], route: Route, hours: Hours, look: Look) -> dict[str, Any]:
+    """Each train's name where it joins the route, unless another name is in the way."""
+    hours_per_px = (hours[1] - hours[0]) / _NARROWEST_PX
+    placed: list[tuple[float, float, str, str]] = []
+    for train in trains:
+        first, second = (train.calls[index] for index in next(route.stretches(train.route))[:2])
+        x, y = _in_day(first.departure, hours), route.km_at(first.station)
+        side = "top" if route.km_at(second.station) > y else "bottom"
+        if x <= hours[1] and not any(
+            abs(x - other_x) < (text_px(train.name) + text_px(name)) / 2 * hours_per_px
+            and (
+                abs(y - other_y) < route.km[-1] / 20 if side == other_side else 0 < abs(y - other_y) < route.km[-1] / 10
+            )
+            for other_x, other_y, other_side, name in placed
+        ):
+            placed.append((x, y, side, train.name))
+
+    def align(x: float, name: str) -> str:
+        half = text_px(name) / 2 * hours_per_px
+        return "right" if x - half < hours[0] else "left" if x + half > hours[1] else "center"
+
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "meta": "names",
+        "x": [x for x, *_ in placed],
+        "y": [y for _, y, *_ in placed],
+        "text": [label(name) for *_, name in placed],
+        "customdata": [name for *_, name in placed],
+        "textposition": [f"{side} {align(x, name)}" for x, _, side, name in placed],
+        "textfont": {"size": 11, "color": look.theme.ink},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _marks(violations: Sequence[Violation], route: Route, hours: Hours) -> dict[str, Any]:
+    found = list(_located(violations, route))
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [_in_day(time, hours) for _, time, _ in found],
+        "y": [route.km_at(station) for _, _, station in found],
+        "text": ["<br>".join(safe(line) for line in wrap(str(item), 70)) for item, _, _ in found],
+        "customdata": [item.trains[-1] if item.trains else "" for item, _, _ in found],
+        "hoverinfo": "text",
+        "cliponaxis": True,
+    }
+
+
+def _located(violations: Sequence[Violation], route: Route) -> Iterator[tuple[Violation, int, str]]:
+    """Those that have a time and lie on the route, each with the station at which its time was taken."""
+    ends = {section_name(*leg): leg for leg in route.legs} | {name: (name, name) for name in route.stations}
+    for item in violations:
+        if item.time is not None and item.place in ends:
+            yield item, item.time, ends[item.place][item.rule in _TIMED_AT_SECTION_END]
+
+
+def _station_axis(route: Route, trains: Sequence[Train], height: int, look: Look) -> dict[str, Any]:
+    """A line for every station, and a name for as many as fit: the ends first, then the busiest."""
+    length = route.km[-1]
+    gap_km = length * 1.12 * _LABEL_GAP_PX / (height - 90)
+    stops = Counter(call.station for train in trains for call in train.calls if call.stands)
+    named: set[str] = set()
+    for name in (route.stations[0], route.stations[-1], *sorted(route.stations, key=lambda name: -stops[name])):
+        if all(abs(route.km_at(name) - route.km_at(other)) >= gap_km for other in named):
+            named.add(name)
+    digits = 0 if length >= 30 else 1
+    return {
+        "title": {"text": "Distance (km)"},
+        "range": [length * 1.06, -length * 0.06],
+        "tickvals": list(route.km),
+        "ticktext": [
+            f'{label(name)} <span style="color:{look.theme.soft_ink};font-size:10px">{km:,.{digits}f}</span>'
+            if name in named
+            else ""
+            for name, km in zip(route.stations, route.km, strict=True)
+        ],
+        "gridcolor": faded(look.theme.muted, 0.5),
+    }
