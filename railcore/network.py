@@ -31,6 +31,13 @@ class Station:
     )
     latitude: float | None = column("latitude", number(-90, 90), "Degrees north.", None)
     longitude: float | None = column("longitude", number(-180, 180), "Degrees east.", None)
+    crews: int | None = column(
+        "crews", whole(1), "Trains that can be handled at once. Blank: `stations.crews`. Replay only.", None
+    )
+    inspection_bays: int | None = column(
+        "inspection_bays", whole(1), "Units that can be inspected at once. Blank: no limit. Replay only.", None
+    )
+    spare_units: int = column("spare_units", whole(0, 10_000), "Units that stand by here. Replay only.", 0)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from railcore.replay_settings import DisturbanceSettings, ReplaySettings
 from railcore.setting_types import Amount, Clock, Group, Minutes, Name, Share
 
 
@@ -43,6 +44,9 @@ class StationSettings(Group):
     terminal_stand_min: Minutes = Field(
         default=0,
         description="How long a train holds a track before leaving its origin and after reaching its terminus.",
+    )
+    crews: Annotated[int, Field(ge=1, le=1_000_000)] | None = Field(
+        default=None, description="Crews or docks at a station, each handling one train at a time. Replay only."
     )
 
 
@@ -130,6 +134,8 @@ class Settings(Group):
     timetable: TimetableSettings = TimetableSettings()
     roster: RosterSettings = RosterSettings()
     manual: ManualSettings = ManualSettings()
+    replay: ReplaySettings = ReplaySettings()
+    disturbance: DisturbanceSettings = DisturbanceSettings()
     sources: tuple[Source, ...] = Field(
         default=(),
         description="`[[sources]]` entries of `input`, `label` (published, assumed, synthetic or imported) and `note`.",
