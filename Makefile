@@ -3,12 +3,12 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint install constraints reference
+.PHONY: demo test lint install browser constraints reference screenshot
 
 demo: $(READY)
 	$(BIN)/railplan run harbin-dalian --out results/harbin-dalian --force
 
-test: lint
+test: lint browser
 	$(BIN)/pytest -n 2
 
 lint: $(READY)
@@ -18,6 +18,15 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 install: $(READY)
+
+# The report is tested in Chromium. Where it cannot be installed, those tests fail and the others still run.
+browser:
+	@for name in chromium chromium-browser google-chrome; do command -v $$name >/dev/null && exit 0; done; \
+	apt="env DEBIAN_FRONTEND=noninteractive apt-get -qq"; \
+	[ "$$(id -u)" = 0 ] || apt="sudo -n $$apt"; \
+	command -v apt-get >/dev/null && echo "Installing Chromium with apt ..." \
+		&& { $$apt update; $$apt install --yes --no-install-recommends chromium fonts-liberation >/dev/null; } \
+		|| echo "The browser tests need Chromium. Run 'sudo apt-get install chromium' or '$(BIN)/playwright install chromium'." >&2
 
 # uv installs the same packages as pip, about ten times as fast.
 $(READY): pyproject.toml constraints.txt
@@ -32,3 +41,6 @@ constraints:
 
 reference: $(READY)
 	$(BIN)/python -m railcore.files.reference docs/files.md
+
+screenshot: demo browser
+	$(BIN)/python tools/screenshot.py results/harbin-dalian/report.html docs/images/report.png

@@ -50,6 +50,11 @@ def train_diagram(
         return blank("No timetabled train runs on this route.", look)
     replayed = _on_route(simulated, route, day_type)
     hours = hours or busy_hours([*fixed, *planned, *replayed])
+    everyone = [*scenario.fixed_trains, *(train for plan in plans for train in plan.trains)]
+    idle = {train.name for train in everyone} - {train.name for train in everyone if train.runs_on(day_type)}
+    conflicts, inherited = (
+        [item for item in items if idle.isdisjoint(item.trains)] for items in (conflicts, inherited)
+    )
     theme = look.theme
     width = 2.2 if len(planned) <= 40 else 1.3 if len(planned) <= 200 else 0.8
 

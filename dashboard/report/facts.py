@@ -1,0 +1,112 @@
+"""The report's own words and small tables: what stands round the comparison's rows and verdicts."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from railcore.check import Violation
+from railcore.clock import format_clock
+from railcore.scenario import Scenario
+from railstudy.comparison import ComparedPlan, Comparison, MeasureRow
+
+_MOST_CARDS = 6
+
+# Key, name and unit; "money" is the scenario's currency.
+_CARGO_SETTINGS = (
+    ("train.capacity_t", "Train capacity", "t"),
+    ("stations.handling_t_per_min", "Handling rate", "t/min"),
+    ("lines.objective", "The line plan aims at", ""),
+    ("lines.max_stops", "Most stops on the way", ""),
+)
+_COST_SETTINGS = (
+    ("costs.per_train", "Cost of a train", "money"),
+    ("costs.per_km", "Cost of a train-km", "money"),
+    ("costs.per_stop", "Cost of a stop", "money"),
+)
+_TIME_SETTINGS = (
+    ("headway.departure_min", "Departure headway", "min"),
+    ("headway.arrival_min", "Arrival headway", "min"),
+    ("stations.min_dwell_min", "Shortest working stop", "min"),
+    ("timetable.first_departure", "First departure", "clock"),
+    ("timetable.last_arrival", "Last arrival", "clock"),
+)
+_ROSTER_SETTINGS = (
+    ("roster.turnaround_min", "Turnaround", "min"),
+    ("roster.inspection_min", "An inspection takes", "min"),
+    ("roster.max_km", "Inspection due after", "km"),
+    ("roster.max_hours", "Inspection due within", "h"),
+    ("roster.max_units", "Fleet", "units"),
+    ("roster.empty_runs", "Empty runs allowed", ""),
+)
+
+
+class Setting(NamedTuple):
+    key: str
+    name: str
+    value: str
+    default: bool
+
+
+def number(value: float | None) -> str:
+    return "–" if value is None else f"{value:,.{2 if abs(value) >= 1 else 4}f}".rstrip("0").rstrip(".")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'s' * (amount != 1)}"
+
+
+def tally(violations: Sequence[Violation]) -> str:
+    return ", ".join(f"{times:,} × {rule}" for rule, times in Counter(item.rule for item in violations).most_common())
+
+
+def extent(scenario: Scenario) -> list[str]:
+    """The scenario's size, for under its title."""
+    parts = [count(len(scenario.stations), "station")]
+    if scenario.sections:
+        parts.append(f"{sum(section.length_km for section in scenario.sections):,.0f} km")
+    if scenario.offered:
+        parts.append(f"{sum(scenario.offered.values()):,.0f} t offered a day")
+    if scenario.fixed_trains:
+        parts.append(count(len(scenario.fixed_trains), "fixed train"))
+    return parts
+
+
+def standing(item: ComparedPlan) -> str:
+    """In place of a verdict, for a plan that is compared with none."""
+    measures, broken = item.measures, len(item.check.violations)
+    does = f"runs {count(measures.trains, 'train')} a day" if measures.trains else "runs no trains"
+    if item.plan.loads and measures.tonnes_offered:
+        does += f", carries {number(measures.tonnes_served)} of {number(measures.tonnes_offered)} t"
+    rules = f"breaks the rules in {count(broken, 'place')}" if broken else "breaks no rule"
+    return f"Plan {item.name} {does} and {rules}."
+
+
+def cards(comparison: Comparison) -> list[MeasureRow]:
+    return [row for row in comparison.rows if row.headline][:_MOST_CARDS]
+
+
+def key_settings(comparison: Comparison) -> Iterator[Setting]:
+    """Those that bear on these plans, without the limits that are not set."""
+    scenario, plans = comparison.scenario, [item.plan for item in comparison.plans]
+    for key, name, unit in (
+        *_CARGO_SETTINGS * bool(scenario.offered),
+        *_COST_SETTINGS,
+        *_TIME_SETTINGS * (bool(scenario.sections) and any(plan.trains for plan in plans)),
+        *_ROSTER_SETTINGS * any(plan.roster for plan in plans),
+    ):
+        value = reduce(getattr, key.split("."), scenario.settings)
+        if value is not None:
+            group, _, field = key.partition(".")
+            given = field in getattr(scenario.settings, group).model_fields_set
+            yield Setting(key, name, _shown(value, scenario.settings.costs.currency, unit), not given)
+
+
+def _shown(value: object, currency: str, unit: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return str(value)
+    if unit == "clock":
+        return format_clock(int(value))
+    return f"{number(value)} {currency if unit == 'money' else unit}".strip()
