@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from math import floor, log10
 from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.look import PLAIN, Look, blank, faded, figure, label, row_axis, safe, text_px
+from dashboard.figures.look import PLAIN, Look, aside, blank, faded, figure, label, row_axis, safe, text_px
 from dashboard.figures.paths import Strokes
 from dashboard.figures.routes import Route, main_route
 from railcore.plan import Plan
@@ -55,7 +56,7 @@ def stop_patterns(
         lines.trace(meta="lines", line={"color": colour, "width": 2}, showlegend=False),
         dots.trace(meta="stops", name="Working stop", mode="markers", marker=marker),
     ]
-    names = [f"{counts[item.stops]} × {_arrow(item, route)}" for item in shown]
+    names = [f"{counts[item.stops]} {_bound_for(item, look)}" for item in shown]
     title = "Trains a day" + (
         f" ({len(shown)} commonest of {len(counts)} patterns)" if len(shown) < len(counts) else ""
     )
@@ -108,26 +109,30 @@ def load_profiles(
         figures = {"x": bars["x"], "y": [base - _FULL_ROW / 2 for base in bars["base"]], "text": bars["tonnes"]}
         style = {"mode": "text", "textfont": {"size": 11}, "hoverinfo": "skip", "showlegend": False}
         traces.append({"type": "scatter", "meta": "tonnes"} | figures | style)
-    names = [f"{label(item.name)}{f' ({item.count} ×)' * (item.count > 1)} {_arrow(item, route)}" for item in shown]
+    names = [f"{label(item.name)}{f' × {item.count}' * (item.count > 1)} {_bound_for(item, look)}" for item in shown]
     title = "Load by train (t)" + (f", {len(shown)} fullest of {len(running)}" if len(shown) < len(running) else "")
     return _by_station(traces, look, route, row_axis(names, title), 32 * len(shown))
 
 
 def section_loads(
-    scenario: Scenario, plan: Plan, look: Look = PLAIN, *, route: Route | None = None, day_type: DayType = "weekday"
+    scenario: Scenario,
+    plan: Plan,
+    look: Look = PLAIN,
+    *,
+    route: Route | None = None,
+    day_type: DayType = "weekday",
+    beside: Sequence[Plan] = (),
 ) -> go.Figure:
-    """Tonnes a day on each section against the capacity run there: one way upward, the other downward."""
+    """Tonnes a day on each section against the capacity run there: one way upward, the other downward.
+
+    The scale also fits the plans that are drawn `beside` it.
+    """
     route, running = _running(scenario, plan, route, day_type)
     if route is None or not running:
         return blank("No train of this plan runs on this route.", look)
     if plan.loads is None:
         return blank("This plan gives no loads.", look)
-    carried: dict[Leg, float] = defaultdict(float)
-    capacity: dict[Leg, float] = defaultdict(float)
-    for service in running:
-        for leg, tonnes in zip(pairwise(service.route), service.on_board(), strict=True):
-            carried[leg] += tonnes
-            capacity[leg] += service.count * scenario.rates(service.type).capacity_t
+    carried, capacity = _by_section(scenario, running)
     legs = [*pairwise(route.stations), *pairwise(route.stations[::-1])]
     signs = [1 if route.place[end] > route.place[start] else -1 for start, end in legs]
     words = [f"{safe(leg[0])} → {safe(leg[1])}<br>{carried[leg]:,.1f} t of {capacity[leg]:,.0f} t" for leg in legs]
@@ -138,13 +143,37 @@ def section_loads(
         | {"meta": meta, "name": name, "marker": _flat(colour)}
         | {"y": [sign * tonnes[leg] for sign, leg in zip(signs, legs, strict=True)]}
         for meta, name, tonnes, colour in (
-            ("capacity", "Capacity run", capacity, look.theme.grid),
-            ("load", "Carried", carried, faded(look.colour(plan.name), 0.7)),
+            ("capacity", "Capacity", capacity, look.theme.grid),
+            ("load", "Carried", carried, faded(look.colour(plan.name), 0.5)),
         )
     ]
-    # The format's "(" puts the lower half in brackets, where a minus sign would read as a loss.
-    axis = {"title": {"text": "Tonnes a day: → above, (←) below"}, "tickformat": "(,~f", "zeroline": True}
-    return _by_station(traces, look, route, axis | {"zerolinecolor": look.theme.soft_ink}, 220)
+    others = [
+        table for other in beside for table in _by_section(scenario, _running(scenario, other, route, day_type)[1])
+    ]
+    most = max(table[leg] for table in (carried, capacity, *others) for leg in legs) or 1
+    step = next(step for size in (1, 2, 5, 10) if (step := size * 10 ** floor(log10(most / 3))) >= most / 3)
+    ticks = [step * place for place in range(-3, 4) if step * abs(place) <= most]
+    axis = {"title": {"text": "Tonnes a day"}, "range": [-1.25 * most, 1.25 * most], "zeroline": True}
+    axis |= {"zerolinecolor": look.theme.soft_ink, "tickvals": ticks, "ticktext": [f"{abs(t):,.10g}" for t in ticks]}
+    ways = [
+        {"text": text, "x": 0.5, "y": y, "xref": "paper", "yref": "paper", "yanchor": anchor, "showarrow": False}
+        for text, y, anchor in (
+            (f"Towards {label(route.stations[-1])} →", 1, "top"),
+            (f"← Towards {label(route.stations[0])}", 0, "bottom"),
+        )
+    ]
+    return _by_station(traces, look, route, axis, 220).update_layout(annotations=ways)
+
+
+def _by_section(scenario: Scenario, running: Sequence[Service]) -> tuple[dict[Leg, float], dict[Leg, float]]:
+    """Tonnes carried, and capacity."""
+    carried: dict[Leg, float] = defaultdict(float)
+    capacity: dict[Leg, float] = defaultdict(float)
+    for service in running:
+        for leg, tonnes in zip(pairwise(service.route), service.on_board(), strict=True):
+            carried[leg] += tonnes
+            capacity[leg] += service.count * scenario.rates(service.type).capacity_t
+    return carried, capacity
 
 
 def _running(
@@ -162,8 +191,8 @@ def _runs_down(service: Service, route: Route) -> bool:
     return route.place[end] > route.place[start]
 
 
-def _arrow(service: Service, route: Route) -> str:
-    return "→" if _runs_down(service, route) else "←"
+def _bound_for(service: Service, look: Look) -> str:
+    return aside(f"to {label(service.route[-1])}", look)
 
 
 def _middle(route: Route, leg: Leg) -> float:

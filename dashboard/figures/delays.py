@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import plotly.graph_objects as go
 
-from dashboard.figures.look import PLAIN, Look, blank, figure, label, row_axis, safe
+from dashboard.figures.look import PLAIN, Look, aside, blank, figure, label, row_axis
 from railcore.trains import Call, Stop, Train
 from railstudy.replay_result import EventRow, Replay, TrainGroup
 
@@ -44,14 +44,14 @@ def delay_causes(replays: Replays, look: Look = PLAIN, *, group: TrainGroup = "p
     for name, replay in replays.items():
         for row in replay.causes:
             if row.group == group:
-                lost[name][f"{label(row.cause.capitalize())} {_aside(row.kind, look)}"] += row.lost_min
+                lost[name][f"{label(row.cause.capitalize())} {aside(row.kind, look)}"] += row.lost_min
     return _ranked(lost, look, "Time lost (min a day)", "These trains lose no time.", missing=0)
 
 
 def bottlenecks(replays: Replays, look: Look = PLAIN) -> go.Figure:
     """Where all trains together wait longest. A replay keeps only its worst places; at others it has no bar."""
     lost = {
-        name: {f"{_place(row.place)} {_aside(row.cause, look)}": row.lost_min for row in replay.bottlenecks}
+        name: {f"{_place(row.place)} {aside(label(row.cause), look)}": row.lost_min for row in replay.bottlenecks}
         for name, replay in replays.items()
     }
     return _ranked(lost, look, "Waiting by all trains (min a day)", "No train waits for another.", missing=None)
@@ -78,10 +78,6 @@ def _counts(replay: Replay, group: TrainGroup) -> dict[str, int]:
 def _place(place: str) -> str:
     """Each end of a section is shortened by itself, and a long pair takes two lines."""
     return (" →<br>" if len(place) > 32 else " → ").join(label(name) for name in place.split(" → "))
-
-
-def _aside(text: str, look: Look) -> str:
-    return f'<span style="color:{look.theme.soft_ink};font-size:11px">{safe(text)}</span>'
 
 
 def _bars(plan: str, look: Look) -> dict[str, Any]:

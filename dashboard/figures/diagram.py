@@ -8,7 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.look import PLAIN, Look, blank, clock_axis, faded, figure, label, safe, text_px
+from dashboard.figures.look import PLAIN, Look, aside, blank, clock_axis, faded, figure, label, safe, text_px
 from dashboard.figures.paths import Hours, Strokes, busy_hours, day_shifts, train_strokes
 from dashboard.figures.routes import Route, main_route
 from railcore.check.violation import Violation, section_name
@@ -135,7 +135,9 @@ def _train_names(trains: Sequence[Train], route: Route, hours: Hours, look: Look
 
     return {
         "type": "scatter",
-        "mode": "text",
+        "mode": "markers+text",
+        # The unseen marker holds the name clear of the line.
+        "marker": {"size": 7, "opacity": 0},
         "meta": "names",
         "x": [x for x, *_ in placed],
         "y": [y for _, y, *_ in placed],
@@ -158,7 +160,7 @@ def _marks(violations: Sequence[Violation], route: Route, hours: Hours) -> dict[
         "text": ["<br>".join(safe(line) for line in wrap(str(item), 70)) for item, _, _ in found],
         "customdata": [item.trains[-1] if item.trains else "" for item, _, _ in found],
         "hoverinfo": "text",
-        "cliponaxis": True,
+        "cliponaxis": False,
     }
 
 
@@ -173,7 +175,7 @@ def _located(violations: Sequence[Violation], route: Route) -> Iterator[tuple[Vi
 def _station_axis(route: Route, trains: Sequence[Train], height: int, look: Look) -> dict[str, Any]:
     """A line for every station, and a name for as many as fit: the ends first, then the busiest."""
     length = route.km[-1]
-    gap_km = length * 1.12 * _LABEL_GAP_PX / (height - 90)
+    gap_km = length * 1.14 * _LABEL_GAP_PX / (height - 90)
     stops = Counter(call.station for train in trains for call in train.calls if call.stands)
     named: set[str] = set()
     for name in (route.stations[0], route.stations[-1], *sorted(route.stations, key=lambda name: -stops[name])):
@@ -182,12 +184,10 @@ def _station_axis(route: Route, trains: Sequence[Train], height: int, look: Look
     digits = 0 if length >= 30 else 1
     return {
         "title": {"text": "Distance (km)"},
-        "range": [length * 1.06, -length * 0.06],
+        "range": [length * 1.07, -length * 0.07],
         "tickvals": list(route.km),
         "ticktext": [
-            f'{label(name)} <span style="color:{look.theme.soft_ink};font-size:10px">{km:,.{digits}f}</span>'
-            if name in named
-            else ""
+            f"{label(name)} {aside(f'{km:,.{digits}f}', look)}" if name in named else ""
             for name, km in zip(route.stations, route.km, strict=True)
         ],
         "gridcolor": faded(look.theme.muted, 0.5),

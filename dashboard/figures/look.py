@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from railcore.clock import HOUR, format_clock
 
 FONT = (
-    'Inter, "Segoe UI", system-ui, "Helvetica Neue", "Liberation Sans", Arial, '
+    'Inter, "Segoe UI", -apple-system, "Helvetica Neue", "Liberation Sans", Arial, '
     '"PingFang SC", "Microsoft YaHei", "Noto Sans CJK SC", sans-serif'
 )
 
@@ -84,6 +84,11 @@ def safe(text: str) -> str:
 def label(text: str) -> str:
     """Safe, and short enough for an axis or a legend."""
     return safe(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…")
+
+
+def aside(safe_text: str, look: Look) -> str:
+    """The lesser part of a label."""
+    return f'<span style="color:{look.theme.soft_ink};font-size:11px">{safe_text}</span>'
 
 
 def text_px(text: str) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 
 from plotly.graph_objects import Figure
@@ -85,7 +86,9 @@ def galleries(comparison: Comparison, look: Look) -> dict[str, Gallery]:
         "diagrams": by_route(timed, lambda route, day: _diagrams(comparison, timed, look, route, day), trains=busiest),
         "patterns": by_route(patterned, each(patterned, stop_patterns), trains=0),
         "loads": by_route(loaded, each(loaded, load_profiles), trains=0),
-        "sections": by_route(loaded, lambda *view: _one_scale(each(loaded, section_loads)(*view)), trains=0),
+        "sections": by_route(
+            loaded, each(loaded, partial(section_loads, beside=[item.plan for item in loaded])), trains=0
+        ),
         "under_way": _under_way([item.plan for item in timed] if not all_routes else [], look, days),
         "rosters": _rosters(comparison, look, days),
         **_delays(comparison, look),
@@ -120,14 +123,6 @@ def _diagrams(
         ).update_traces(visible="legendonly", name="One simulated day", selector={"meta": "simulated"})
         for item, simulated in zip(shown, replayed, strict=True)
     ]
-
-
-def _one_scale(figures: list[Figure]) -> list[Figure]:
-    values = [value for figure in figures for trace in figure.data for value in trace.y]
-    if any(values):
-        for figure in figures:
-            figure.update_yaxes(range=[1.05 * min(values), 1.05 * max(values)])
-    return figures
 
 
 def _under_way(plans: Sequence[Plan], look: Look, days: Sequence[DayType]) -> Gallery:

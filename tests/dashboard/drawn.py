@@ -1,5 +1,6 @@
 """Reads back what a figure draws."""
 
+import re
 from itertools import groupby
 from math import isnan
 
@@ -11,6 +12,10 @@ def layer(figure, meta):
 
 def layers(figure):
     return [trace.meta for trace in figure.data]
+
+
+def row_names(figure):
+    return [re.sub("<[^>]*>", "", text) for text in figure.layout.yaxis.ticktext]
 
 
 def strokes(trace):

@@ -5,7 +5,7 @@ import pytest
 from dashboard.figures.cargo import load_profiles, section_loads, stop_patterns
 from railcore.plan import Line, Plan
 from tests.builders import corridor, load, train
-from tests.dashboard.drawn import layer, strokes
+from tests.dashboard.drawn import layer, row_names, strokes
 
 PLAN = Plan(
     "p",
@@ -23,7 +23,7 @@ def test_a_train_is_filled_as_high_as_its_load():
     """T1 has 90 t and then 30 t of 120 t. T2 is overloaded: its row is full, in another colour."""
     figure = load_profiles(corridor(), PLAN)
     loads, room = layer(figure, "load"), layer(figure, "capacity")
-    assert figure.layout.yaxis.ticktext == ("T1 →", "T2 ←")
+    assert row_names(figure) == ["T1 to C", "T2 to A"]
     assert list(zip(loads.customdata, loads.x, strict=True)) == [("T1", 0.5), ("T1", 1.5), ("T2", 1.5), ("T2", 0.5)]
     assert [part / whole for part, whole in zip(loads.y, room.y, strict=True)] == pytest.approx([0.75, 0.25, 1, 1])
     assert layer(figure, "tonnes").text == ("90", "30", "150", "150")
@@ -42,9 +42,16 @@ def test_section_loads_show_the_way_back_below_the_axis():
     assert layer(figure, "capacity").y == (120, 120, -120, -120)
 
 
+def test_plans_side_by_side_share_a_scale_that_fits_the_larger():
+    """L1 runs 240 t of capacity."""
+    small, large = (section_loads(corridor(), plan, beside=[PLAN, LINES]) for plan in (PLAN, LINES))
+    assert small.layout.yaxis.range == large.layout.yaxis.range
+    assert row_names(small) == ["200", "100", "0", "100", "200"]
+
+
 def test_a_line_plan_shows_stops_and_frequencies():
     figure = stop_patterns(corridor(), LINES)
-    assert figure.layout.yaxis.ticktext == ("2 × →", "1 × ←")
+    assert row_names(figure) == ["2 to C", "1 to A"]
     dots = layer(figure, "stops")
     assert [(x, y) for x, y in zip(dots.x, dots.y, strict=True) if x == x] == [(0, 0), (2, 0), (2, 1), (1, 1), (0, 1)]
     assert strokes(layer(figure, "lines")) == [("L1", [(0, 0), (2, 0)]), ("L2", [(2, 1), (0, 1)])]
@@ -52,7 +59,7 @@ def test_a_line_plan_shows_stops_and_frequencies():
 
 def test_trains_that_stop_alike_share_a_row_and_a_wait_is_no_stop():
     trains = (train("T1", "A 08:00, B 08:30, C 09:00"), train("T2", "A 10:00, B 10:30-10:40 wait, C 11:10"))
-    assert stop_patterns(corridor(), Plan("p", trains)).layout.yaxis.ticktext == ("2 × →",)
+    assert row_names(stop_patterns(corridor(), Plan("p", trains))) == ["2 to C"]
 
 
 def test_of_many_trains_the_fullest_are_drawn_and_the_axis_says_so():

@@ -104,6 +104,13 @@ def test_weekend_trains_are_drawn_on_weekends_only():
     assert [name for name, _ in strokes(layer(diagram(DOWN, extra, day_type="weekend"), "plan"))] == ["T1", "W"]
 
 
+def test_a_conflict_with_a_weekend_train_is_not_marked_on_a_weekday():
+    plan = Plan("p", (DOWN, train("W", "A 08:02, B 08:40", days="weekend")))
+    broken = check(corridor(), plan).violations
+    assert "conflicts" not in layers(train_diagram(corridor(), [plan], conflicts=broken))
+    assert "conflicts" in layers(train_diagram(corridor(), [plan], conflicts=broken, day_type="weekend"))
+
+
 @pytest.mark.parametrize("theme", [LIGHT, DARK])
 def test_a_plan_keeps_its_colour_alone_or_overlaid(theme):
     plans, look = [Plan("one", (DOWN,)), Plan("two", (UP,))], Look(("one", "two"), theme)
