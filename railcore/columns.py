@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, Literal, TypeVar, cast
 
 from railcore.clock import MINUTE, format_clock, parse_clock, seconds
 
@@ -12,6 +12,19 @@ Row = TypeVar("Row")
 
 # Keeps every figure far inside the solvers' 64-bit integers.
 LARGEST_NUMBER = 1e9
+
+_SAME_WORD = {
+    word: ours
+    for ours, words in {
+        "work": ("stop", "停车", "营业"),
+        "wait": ("待避", "技停"),
+        "pass": ("passing", "通过"),
+        "daily": ("every day", "每日", "每天"),
+        "weekday": ("weekdays", "mon-fri", "工作日"),
+        "weekend": ("weekends", "sat-sun", "周末"),
+    }.items()
+    for word in words
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +34,8 @@ class Kind:
     name: str
     parse: Callable[[str], Any]
     format: Callable[[Any], str] = str
+    family: Literal["text", "number", "time", "word"] = "word"
+    """Numbers and times are written differently from place to place; text is never reinterpreted."""
 
 
 def format_number(value: float) -> str:
@@ -41,7 +56,7 @@ def number(low: float = 0, high: float = LARGEST_NUMBER, *, above: bool = False)
             raise ValueError(f"write a {name}")
         return value
 
-    return Kind(name, parse, format_number)
+    return Kind(name, parse, format_number, "number")
 
 
 def whole(low: int = 0, high: int = 1_000_000) -> Kind:
@@ -49,14 +64,14 @@ def whole(low: int = 0, high: int = 1_000_000) -> Kind:
 
     def parse(text: str) -> int:
         try:
-            value = float(text)
+            value = math.nan if "_" in text else float(text)
         except ValueError:
             value = math.nan
         if not (low <= value <= high and value.is_integer()):
             raise ValueError(f"write a {name} to {high:,}")
         return int(value)
 
-    return Kind(name, parse)
+    return Kind(name, parse, family="number")
 
 
 def minutes(*, above: bool = False) -> Kind:
@@ -66,28 +81,30 @@ def minutes(*, above: bool = False) -> Kind:
         "minutes",
         lambda text: max(seconds(plain.parse(text)), int(above)),
         lambda value: format_number(round(value / MINUTE, 4)),
+        "number",
     )
 
 
 def choice(*options: str) -> Kind:
     def parse(text: str) -> str:
-        if text.casefold() not in options:
+        word = text.casefold()
+        if word not in options and (word := _SAME_WORD.get(word, word)) not in options:
             raise ValueError(f"write one of {', '.join(options)}")
-        return text.casefold()
+        return word
 
     return Kind(" / ".join(options), parse)
 
 
 def _parse_flag(text: str) -> bool:
-    if text.casefold() in ("true", "yes", "y", "1"):
+    if text.casefold() in ("true", "yes", "y", "1", "1.0", "x", "✓", "wahr", "ja", "vrai", "verdadero", "是"):
         return True
-    if text.casefold() in ("false", "no", "n", "0"):
+    if text.casefold() in ("false", "no", "n", "0", "0.0", "falsch", "nein", "faux", "falso", "否"):
         return False
     raise ValueError("write true or false")
 
 
-TEXT = Kind("text", str)
-CLOCK = Kind("time", parse_clock, format_clock)
+TEXT = Kind("text", str, family="text")
+CLOCK = Kind("time", parse_clock, format_clock, "time")
 FLAG = Kind("true / false", _parse_flag, lambda value: "true" if value else "false")
 
 
@@ -102,6 +119,8 @@ class Column:
     """'station', 'product' or 'type': the cell must name one that the scenario has."""
     always: bool
     """Written even where every row has the default: outside scripts rely on it."""
+    fills_down: bool
+    """People write it in the first row of a group only."""
 
     @property
     def required(self) -> bool:
@@ -109,10 +128,17 @@ class Column:
 
 
 def column(
-    header: str, kind: Kind, meaning: str, default: Any = MISSING, *, refers_to: str | None = None, always: bool = False
+    header: str,
+    kind: Kind,
+    meaning: str,
+    default: Any = MISSING,
+    *,
+    refers_to: str | None = None,
+    always: bool = False,
+    fills_down: bool = False,
 ) -> Any:
     """A dataclass field that is also a column. Without a default, every row must fill it."""
-    return field(default=default, metadata={"column": (header, kind, meaning, default, refers_to, always)})
+    return field(default=default, metadata={"column": (header, kind, meaning, default, refers_to, always, fills_down)})
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,6 @@ class NoPlanError(RailplanError):
 
 def did_you_mean(name: str, known: Iterable[str], otherwise: str) -> str:
     """The fix for an unknown name: the nearest known one, or the advice `otherwise`."""
-    by_folded = {option.casefold(): option for option in known}
+    by_folded = {option.casefold()[:200]: option for option in known}
     close = get_close_matches(name.casefold()[:200], by_folded, n=1)
     return f"did you mean '{by_folded[close[0]]}'?" if close else otherwise

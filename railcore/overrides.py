@@ -1,9 +1,10 @@
 """Builds settings from raw values and KEY=VALUE overrides, turning every fault into a problem."""
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
@@ -21,6 +22,14 @@ def setting_fields(group: type[BaseModel] = Settings, prefix: str = "") -> Itera
             yield prefix + name, info
 
 
+def setting_in(values: Mapping[str, Any], key: str) -> Any:
+    """The value under a dotted key; None where there is none."""
+    value: Any = values
+    for part in key.split("."):
+        value = value.get(part) if isinstance(value, Mapping) else None
+    return value
+
+
 def parse_overrides(pairs: list[str]) -> dict[str, object]:
     """Read the values of `--set`."""
     bad = [pair for pair in pairs if "=" not in pair]
@@ -33,7 +42,8 @@ def parse_overrides(pairs: list[str]) -> dict[str, object]:
 def build_settings(raw: Mapping[str, Any], overrides: Mapping[str, object], file: str) -> Settings:
     """Validate `raw`, read from `file`, with the overrides laid over it."""
     known = dict(setting_fields())
-    merged = deepcopy(dict(raw))
+    merged = _tidied(raw, Settings)
+    overrides = {_plain_key(key): value for key, value in overrides.items()}
     problems = []
     for key, value in overrides.items():
         if key not in known:
@@ -44,7 +54,7 @@ def build_settings(raw: Mapping[str, Any], overrides: Mapping[str, object], file
         for group in groups:
             place = place.setdefault(group, {}) if isinstance(place, dict) else place
         if isinstance(place, dict):
-            place[name] = _override_value(value, known[key])
+            place[name] = _tidied(value, known[key].annotation)
     try:
         settings = Settings.model_validate(merged)
     except ValidationError as error:
@@ -54,18 +64,54 @@ def build_settings(raw: Mapping[str, Any], overrides: Mapping[str, object], file
     return settings
 
 
-def _override_value(value: object, info: FieldInfo) -> object:
-    """Text stays text for pydantic to convert, but for 'none' and TOML lists and tables."""
-    if not isinstance(value, str) or info.annotation is str:
+def _plain_key(key: object) -> str:
+    return re.sub(r"[ -]", "_", str(key).strip().casefold())
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """A type and every type within it."""
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for inner in get_args(annotation):
+            yield from _parts(inner)
+
+
+def _tidied(value: Any, annotation: Any) -> Any:
+    """A copy as pydantic takes it: keys and keywords in lower case, and text read as its setting's type asks."""
+    parts = list(_parts(annotation))
+    if isinstance(value, str):
+        value = _from_text(value, parts)
+    if isinstance(value, list | tuple):
+        return [_tidied(item, annotation) for item in value]
+    if not isinstance(value, Mapping):
         return value
-    if value.casefold() in ("", "none") and type(None) in get_args(info.annotation):
+    group = next((part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)), None)
+    if group is None or any(get_origin(part) is dict for part in parts):
+        return dict(value)
+    fields, tidied = group.model_fields, {}
+    for key, inner in value.items():
+        name = _plain_key(key) if _plain_key(key) in fields and _plain_key(key) not in value else key
+        tidied[name] = _tidied(inner, fields[name].annotation) if name in fields else inner
+    return tidied
+
+
+def _from_text(text: str, parts: list[Any]) -> Any:
+    """Text stays text for pydantic to convert, but for 'none', keywords, decimal commas, and TOML lists and tables."""
+    if parts[0] is str:
+        return unicodedata.normalize("NFC", text)
+    word = unicodedata.normalize("NFKC", text).strip().casefold()
+    for option in (option for part in parts if get_origin(part) is Literal for option in get_args(part)):
+        if str(option).casefold() == word:
+            return option
+    if word in ("", "none") and type(None) in get_args(parts[0]):
         return None
-    if value.startswith(("[", "{")):
+    if word.startswith(("[", "{")) and get_origin(parts[0]) in (tuple, list, dict, Mapping):
         try:
-            return tomllib.loads(f"value = {value}")["value"]
-        except tomllib.TOMLDecodeError:
-            return value
-    return value
+            return tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            return text
+    # 1,200 could be either of two numbers, and is left to be refused.
+    return word.replace(",", ".") if str not in parts and re.fullmatch(r"\d+,\d\d?", word) else text
 
 
 def _nearest_setting(key: str) -> str:

@@ -1,5 +1,6 @@
 """The files of a scenario and of a plan."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +15,16 @@ SCENARIO_FILE = "scenario.toml"
 PLAN_FILE = "plan.toml"
 PLANS_FOLDER = "plans"
 STOP_SEPARATOR = ">"
+PLAN_NAME_RULE = 'choose a name that a folder can have: no leading point and none of / \\ : * ? " < > |'
+
+
+def is_plan_name(name: str) -> bool:
+    return re.fullmatch(r'(?![.~ ])[^/\\:*?"<>|\x00-\x1f]{1,80}', name) is not None
 
 
 @dataclass(frozen=True, slots=True)
 class CallRow:
-    train: str = column("train", TEXT, "The train. Its rows stand in running order.")
+    train: str = column("train", TEXT, "The train. Its rows stand in running order.", fills_down=True)
     station: str = column(
         "station",
         TEXT,

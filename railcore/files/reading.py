@@ -1,15 +1,25 @@
 """Turns cells into typed rows, collecting every problem instead of stopping at the first."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Generic
 
 from railcore.columns import Column, Row, Table
 from railcore.errors import InputError, Problem, did_you_mean
-from railcore.files.folder import Folder, Sheet
-from railcore.files.layout import FORMAT_VERSION
+from railcore.files.notation import Notation, is_blank
+from railcore.files.shapes import Header, body, find_header
+from railcore.files.sheet import Record, Sheet
+from railcore.files.vocabulary import Names
 
-_WHERE_LISTED = {"station": "stations.csv", "product": "products.csv", "type": "train_types.csv"}
+_WHERE_LISTED = {
+    "station": "the stations",
+    "product": "the products",
+    "type": "the train types",
+    "train": "the timetable, or remove this row",
+}
+# A file with more faults than this is the wrong file, and each "did you mean" takes time.
+_MOST_PROBLEMS = 200
 
 
 @dataclass
@@ -32,10 +42,9 @@ class Rows(Generic[Row]):
 
 @dataclass
 class Reading:
-    """One pass over a scenario or plan."""
+    """One pass over a scenario, a plan or the tables of an import."""
 
-    source: Folder
-    known: dict[str, Collection[str]] = field(default_factory=dict)
+    known: dict[str, Names] = field(default_factory=dict)
     """The names that a column may refer to. A kind of name that is absent is not checked."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -46,46 +55,15 @@ class Reading:
         self.problems.append(Problem(file, message, fix, row, column))
 
     def raise_problems(self) -> None:
-        if self.problems:
-            order = {file: place for place, file in enumerate(dict.fromkeys(item.file for item in self.problems))}
-            raise InputError(*sorted(self.problems, key=lambda item: (order[item.file], item.row or 0)))
+        if problems := list(dict.fromkeys(self.problems)):
+            order = {file: place for place, file in enumerate(dict.fromkeys(item.file for item in problems))}
+            raise InputError(*sorted(problems, key=lambda item: (order[item.file], item.row or 0)))
 
-    def header_file(self, name: str) -> dict[str, Any] | None:
-        """The TOML file without its format version; None where it is absent or unreadable."""
-        try:
-            raw = self.source.toml(name)
-        except InputError as error:
-            self.problems += error.problems
-            return None
-        if raw is None:
-            return None
-        file, version = str(self.source.path / name), raw.pop("format_version", None)
-        if type(version) is int and version > FORMAT_VERSION:
-            message = f"it has format version {version}, and this Railplan reads up to {FORMAT_VERSION}"
-            raise InputError(Problem(file, message, "upgrade Railplan"))
-        if type(version) is not int or version < 1:
-            fix = f"begin the file with format_version = {FORMAT_VERSION}"
-            self.complain(file, None, None, "it has no valid format version", fix)
-        return raw
-
-    def table(self, table: Table[Row]) -> Rows[Row]:
-        rows: Rows[Row] = Rows(self.source.name_of(table.name))
+    def rows(self, table: Table[Row], sheet: Sheet, refers: Mapping[str, str] | None = None) -> Rows[Row]:
+        """`refers` gives, by header, further columns that must hold a known kind of name."""
         before = len(self.problems)
-        try:
-            sheet = self.source.sheet(table.name)
-        except InputError as error:
-            self.problems += error.problems
-            return Rows(rows.file, found=True, whole=False)
-        if sheet:
-            rows.found = True
-            rows.numbered = list(self._rows(table, sheet))
-        elif table.required:
-            headers = ", ".join(item.header for item in table.columns if item.required)
-            self.complain(rows.file, None, None, "the table is missing", f"add it, with at least: {headers}")
-        else:
-            self.names[table.name] = []
-        rows.whole = len(self.problems) == before
-        return rows
+        numbered = list(self._rows(table, sheet, refers or {}))
+        return Rows(sheet.file, True, len(self.problems) == before, numbered)
 
     def unique(self, rows: Rows[Row], column: str, key: Callable[[Row], Hashable]) -> None:
         first: dict[Hashable, int] = {}
@@ -93,55 +71,95 @@ class Reading:
             if (earlier := first.setdefault(key(row), number)) != number:
                 self.complain(rows.file, number, column, f"it repeats row {earlier}", "keep one of the two rows")
 
-    def _rows(self, table: Table[Row], sheet: Sheet) -> Iterator[tuple[int, Row]]:
-        filled = [(number, cells) for number, cells in enumerate(sheet.cells, 1) if any(cell.strip() for cell in cells)]
-        header_row, header = filled[0] if filled else (1, [])
-        places = self._places(table, sheet.file, header_row, header)
-        if places is None:
+    def _rows(self, table: Table[Row], sheet: Sheet, refers: Mapping[str, str]) -> Iterator[tuple[int, Row]]:
+        header = find_header(sheet, table)
+        if not self._is_usable(table, sheet, header):
             return
-        names = self.names[table.name] = []
-        for number, cells in filled[1:]:
+        records = list(body(sheet, header, self.notes))
+        self._name_strangers(table, sheet, header, records)
+        given = [item for item in table.columns if item.header in header.places]
+        columns = [self._texts(item, sheet.file, records, header.places[item.header][0]) for item in given]
+        figures: dict[str, set[str]] = {"number": set(), "time": set()}
+        for item, texts in zip(given, columns, strict=True):
+            figures.get(item.kind.family, set()).update(texts)
+        notation = Notation(figures["number"], figures["time"], sheet.separator)
+        self.names[table.name] = columns[0]
+        parsed: list[dict[str, Any]] = [{} for _ in given]
+        at_start = len(self.problems)
+        for record, *texts in zip(records, *columns, strict=True):
             before = len(self.problems)
-            if any(cell.strip() for cell in cells[len(header) :]):
-                fix = "put a value that has a comma in quotation marks, and write decimals with a point"
-                self.complain(sheet.file, number, None, "it has more cells than the header", fix)
-            texts = [(item, cells[place].strip() if place < len(cells) else "") for item, place in places]
-            names.append(texts[0][1])
-            values = {item.attribute: self._cell(item, text, sheet.file, number) for item, text in texts}
+            if before - at_start >= _MOST_PROBLEMS:
+                self.complain(sheet.file, record.number, None, "reading stops here", "correct the errors above first")
+                return
+            if sheet.separator and any(record.cells[len(header.record.cells) :]):
+                fix = f"put a value that has a '{sheet.separator}' in quotation marks, or add the column's header"
+                self.complain(sheet.file, record.number, None, "it has more cells than the header", fix)
+            values = {}
+            for item, text, seen in zip(given, texts, parsed, strict=True):
+                if text not in seen:
+                    try:
+                        seen[text] = self._value(item, text, notation, refers.get(item.header, item.refers_to))
+                    except ValueError as error:
+                        self.complain(sheet.file, record.number, record.column or item.header, *error.args)
+                        continue
+                values[item.attribute] = seen[text]
             if len(self.problems) == before:
-                yield number, table.row_class(**values)
+                yield record.number, table.row_class(**values)
 
-    def _places(self, table: Table[Row], file: str, row: int, header: list[str]) -> list[tuple[Column, int]] | None:
-        """Where each column stands; None where the header cannot be used."""
-        given = [cell.strip().casefold() for cell in header]
-        wanted = [item.header for item in table.columns]
-        strangers = [name for name in given if name and name not in wanted]
-        before = len(self.problems)
+    def _is_usable(self, table: Table[Row], sheet: Sheet, header: Header) -> bool:
+        before, row = len(self.problems), header.record.number
+        if not sheet.records:
+            headers = ", ".join(item.header for item in table.columns if item.required)
+            self.complain(sheet.file, None, None, "it is empty", f"give it a header with at least: {headers}")
+            return False
         for item in table.columns:
-            if given.count(item.header) > 1:
-                self.complain(file, row, item.header, "the column appears twice", "keep one of them")
-            elif item.required and item.header not in given:
-                self.complain(
-                    file, row, item.header, "the column is missing", f"add it to the header. {item.meaning[:-1]}"
-                )
-        if len(self.problems) > before:
-            return None
-        for name in strangers:
-            hint = did_you_mean(name, set(wanted) - set(given), "it is not one of this table's.")
-            self.notes.append(f"{file}: the column '{name}' is passed over; {hint}")
-        return [(item, given.index(item.header)) for item in table.columns if item.header in given]
+            if len(places := header.places.get(item.header, [])) > 1:
+                both = " and ".join(f"'{header.record.cells[place]}'" for place in places[:2])
+                self.complain(sheet.file, row, item.header, f"the column appears twice, as {both}", "keep one of them")
+            elif item.required and not places:
+                fix = f"add it to the header. {item.meaning[:-1]}"
+                if hint := did_you_mean(item.header, _strangers(header).values(), ""):
+                    fix = f"rename the column {hint.removeprefix('did you mean ')[:-1]}, or {fix}"
+                self.complain(sheet.file, row, item.header, "the column is missing", fix)
+        return len(self.problems) == before
 
-    def _cell(self, item: Column, text: str, file: str, row: int) -> Any:
-        if not text:
+    def _name_strangers(self, table: Table[Row], sheet: Sheet, header: Header, records: Sequence[Record]) -> None:
+        absent = [item.header for item in table.columns if item.header not in header.places]
+        for name in _strangers(header).values():
+            hint = did_you_mean(name, absent, "it is not one of this table's.")
+            self.notes.append(f"{sheet.file}: the column '{name}' is passed over; {hint}")
+        for record in records:
+            if any(cell and not header.record.cell(place) for place, cell in enumerate(record.cells)):
+                self.notes.append(f"{sheet.file}: cells without a header, as in row {record.number}, are passed over.")
+                break
+
+    def _texts(self, item: Column, file: str, records: Sequence[Record], place: int) -> list[str]:
+        texts = [record.cell(place) for record in records]
+        # Only where no name is ever repeated is a blank sure to mean "as above".
+        if item.fills_down and "" in texts and not any(one and one == two for one, two in pairwise(texts)):
+            self.notes.append(f"{file}: a blank {item.header} is read as the one above it.")
+            for index in range(1, len(texts)):
+                texts[index] = texts[index] or texts[index - 1]
+        return texts
+
+    def _value(self, item: Column, text: str, notation: Notation, kind: str | None) -> Any:
+        """Raises ValueError with a message and a fix."""
+        if is_blank(item, text):
             if item.required:
-                self.complain(file, row, item.header, "the cell is empty", f"fill it in. {item.meaning[:-1]}")
+                raise ValueError("the cell is empty", f"fill it in. {item.meaning[:-1]}")
             return item.default
         try:
-            value = item.kind.parse(text)
+            value = notation.parse(item, text)
         except ValueError as error:
-            self.complain(file, row, item.header, f"'{text[:80]}' is not allowed", str(error))
-            return None
-        if item.refers_to in self.known and value not in self.known[item.refers_to]:
-            fix = did_you_mean(value, self.known[item.refers_to], f"add it to {_WHERE_LISTED[item.refers_to]}")
-            self.complain(file, row, item.header, f"there is no {item.refers_to} '{value[:80]}'", fix)
-        return value
+            raise ValueError(f"'{text[:80]}' is not allowed", str(error)) from None
+        if kind is None or kind not in self.known:
+            return value
+        if (name := self.known[kind].find(value)) is None:
+            fix = did_you_mean(value, self.known[kind].listed, f"add it to {_WHERE_LISTED[kind]}")
+            raise ValueError(f"there is no {kind} '{value[:80]}'", fix)
+        return name
+
+
+def _strangers(header: Header) -> dict[int, str]:
+    ours = {place for places in header.places.values() for place in places}
+    return {place: cell for place, cell in enumerate(header.record.cells) if cell and place not in ours}

@@ -7,7 +7,7 @@ from typing import Any
 
 from railcore.columns import Table
 from railcore.files import layout
-from railcore.overrides import setting_fields
+from railcore.overrides import setting_fields, setting_in
 from railcore.settings import Settings
 
 MARK = "<!-- Generated below this line by `make reference`. -->\n"
@@ -28,9 +28,7 @@ def _settings() -> Iterator[str]:
     yield "| Key | Default | Meaning |"
     yield "| --- | --- | --- |"
     for key, info in setting_fields():
-        value: Any = defaults
-        for part in key.split("."):
-            value = value[part]
+        value = setting_in(defaults, key)
         shown = (
             "none" if value in (None, "", [], {}) else f"{value:g}" if isinstance(value, float) else str(value).lower()
         )

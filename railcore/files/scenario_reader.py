@@ -10,10 +10,17 @@ from typing import Any
 from railcore.cargo import Demand, Product
 from railcore.clock import DAY, format_clock
 from railcore.errors import InputError, Problem, did_you_mean
-from railcore.files import layout
-from railcore.files.folder import Folder
+from railcore.files import layout, limits
+from railcore.files.folder import TABLE_SUFFIXES, Folder, is_workbook
+from railcore.files.plan_reader import plans_in_folder
 from railcore.files.reading import Reading, Rows
+from railcore.files.shapes import find_header, from_matrix
+from railcore.files.sheet import Sheet
+from railcore.files.source import Source, SourceReading
 from railcore.files.timetable import read_trains
+from railcore.files.vocabulary import Names
+from railcore.files.workbook import Workbook
+from railcore.files.xlsx import Book
 from railcore.network import Closure, Section
 from railcore.overrides import build_settings
 from railcore.scenario import PASSENGER, Scenario
@@ -27,16 +34,18 @@ def bundled_scenarios() -> dict[str, Path]:
 
 
 def find_scenario(name: str | Path) -> Path:
-    """A scenario folder wins over a bundled scenario of the same name."""
+    """A scenario's folder or workbook wins over a bundled scenario of the same name."""
     path, bundled = Path(name), bundled_scenarios()
-    if path.name == layout.SCENARIO_FILE and path.is_file():
+    if path.name.casefold() == layout.SCENARIO_FILE and path.is_file():
         return path.parent
-    if (path / layout.SCENARIO_FILE).is_file():
+    if Folder(path).header_file(layout.SCENARIO_FILE) if path.is_dir() else is_workbook(path) and path.is_file():
         return path
     if str(name) in bundled:
         return bundled[str(name)]
     if path.exists():
-        fix = f"give a folder with a {layout.SCENARIO_FILE}; `railplan new DIR --from harbin-dalian` makes one"
+        fix = f"give a folder with a {layout.SCENARIO_FILE}, or an .xlsx workbook; `railplan new DIR` makes a folder"
+        if path.suffix.casefold() in (*TABLE_SUFFIXES, ".zip", ".pyetgr", ".json"):
+            fix = "give a scenario's folder or .xlsx workbook; `railplan import` makes one from a timetable"
         raise InputError(Problem(str(name), "this is not a scenario", fix))
     fix = did_you_mean(str(name), bundled, f"give a scenario's folder, or one of {', '.join(bundled)}")
     raise InputError(Problem(str(name), "there is no such scenario", fix))
@@ -44,13 +53,14 @@ def find_scenario(name: str | Path) -> Path:
 
 def load_scenario(name: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
     path = find_scenario(name)
-    reading = Reading(Folder(path))
+    reading = SourceReading(_open(path))
     settings = _settings(reading, overrides or {})
     stations, types, products = (
         reading.table(layout.STATIONS),
         reading.table(layout.TRAIN_TYPES),
         reading.table(layout.PRODUCTS),
     )
+    limits.STATIONS.enforce(len(stations.numbered), stations.file)
     _learn_names(reading, settings)
     reading.unique(stations, "station", lambda row: row.name)
     reading.unique(types, "type", lambda row: row.name)
@@ -58,7 +68,7 @@ def load_scenario(name: str | Path, overrides: Mapping[str, object] | None = Non
     sections = reading.table(layout.SECTIONS)
     _check_sections(reading, sections)
     scenario = Scenario(
-        name=path.resolve().name,
+        name=path.resolve().name if path.is_dir() else path.stem,
         settings=settings or Settings(),
         stations=stations.values,
         sections=sections.values,
@@ -78,15 +88,30 @@ def load_scenario(name: str | Path, overrides: Mapping[str, object] | None = Non
         fix = "give a product a tariff_per_t or tariff_per_t_km, or set lines.objective to cost"
         reading.complain(products.file, None, None, "lines.objective is profit, but there is no tariff", fix)
     reading.raise_problems()
+    reading.notes += reading.source.strays([table.name for table in layout.SCENARIO_TABLES])
+    if path.is_dir():
+        reading.notes += [
+            f"{other} is passed over; it is no plan, or its name is taken." for other in plans_in_folder(path)[1]
+        ]
     return replace(scenario, notes=tuple(reading.notes))
 
 
-def _settings(reading: Reading, overrides: Mapping[str, object]) -> Settings | None:
-    raw = reading.header_file(layout.SCENARIO_FILE)
+def _open(path: Path) -> Source:
+    if path.is_dir():
+        return Folder(path)
+    workbook = Workbook(Book(path))
+    if not workbook.titles_of(layout.STATIONS.name) and not workbook.titles_of("settings"):
+        fix = f"if it is a timetable, make a scenario from it with `railplan import stop-times {path.name} --out DIR`"
+        raise InputError(Problem(str(path), "this workbook has no sheet called stations or settings", fix))
+    return workbook
+
+
+def _settings(reading: SourceReading, overrides: Mapping[str, object]) -> Settings | None:
+    raw = reading.header(layout.SCENARIO_FILE)
     if raw is None:
         return None
     try:
-        return build_settings(raw, overrides, str(reading.source.path / layout.SCENARIO_FILE))
+        return build_settings(raw, overrides, reading.source.header_name(layout.SCENARIO_FILE))
     except InputError as error:
         reading.problems += error.problems
         return None
@@ -95,11 +120,11 @@ def _settings(reading: Reading, overrides: Mapping[str, object]) -> Settings | N
 def _learn_names(reading: Reading, settings: Settings | None) -> None:
     names = reading.names
     if layout.STATIONS.name in names:
-        reading.known["station"] = set(names[layout.STATIONS.name])
+        reading.known["station"] = Names(names[layout.STATIONS.name])
     if settings and layout.TRAIN_TYPES.name in names:
-        reading.known["type"] = {*names[layout.TRAIN_TYPES.name], settings.train.type, PASSENGER}
+        reading.known["type"] = Names([*names[layout.TRAIN_TYPES.name], settings.train.type, PASSENGER])
     if settings and layout.PRODUCTS.name in names:
-        reading.known["product"] = {*names[layout.PRODUCTS.name], settings.cargo.default_product}
+        reading.known["product"] = Names([*names[layout.PRODUCTS.name], settings.cargo.default_product])
 
 
 def _check_products(reading: Reading, products: Rows[Product]) -> None:
@@ -117,7 +142,7 @@ def _check_sections(reading: Reading, sections: Rows[Section]) -> None:
             reading.complain(sections.file, number, "to", "the section ends where it starts", "name two stations")
 
 
-def _section_tables(reading: Reading, network: Scenario | None) -> dict[str, Any]:
+def _section_tables(reading: SourceReading, network: Scenario | None) -> dict[str, Any]:
     """The tables whose rows name a section."""
     times, headways = reading.table(layout.RUNNING_TIMES), reading.table(layout.HEADWAYS)
     closures: Rows[Closure] = reading.table(layout.CLOSURES)
@@ -138,8 +163,17 @@ def _section_tables(reading: Reading, network: Scenario | None) -> dict[str, Any
     return {"running_times": times.values, "headways": headways.values, "closures": closures.values}
 
 
-def _demand(reading: Reading, scenario: Scenario) -> tuple[Demand, ...]:
-    rows = reading.table(layout.DEMAND)
+def _demand(reading: SourceReading, scenario: Scenario) -> tuple[Demand, ...]:
+    def as_flows(sheet: Sheet) -> Sheet:
+        if find_header(sheet, layout.DEMAND).has("origin", "destination"):
+            return sheet
+        if not (flows := from_matrix(sheet, Names(scenario.station))):
+            return sheet
+        down, across = flows.records[0].cells[:2]
+        reading.notes.append(f"{sheet.file} is read as a matrix: {down}s down the side, {across}s along the top.")
+        return flows
+
+    rows = reading.table(layout.DEMAND, reshape=as_flows)
     for number, row in rows:
         if row.origin == row.destination and row.tonnes:
             reading.complain(rows.file, number, "destination", "the cargo goes nowhere", "name another station")
@@ -147,8 +181,11 @@ def _demand(reading: Reading, scenario: Scenario) -> tuple[Demand, ...]:
     return tuple(replace(row, product=row.product or default) for row in rows.values)
 
 
-def _fixed_trains(reading: Reading, network: Scenario | None) -> tuple[Train, ...]:
-    calls, extras = reading.table(layout.FIXED_TIMETABLE), reading.table(layout.FIXED_TRAINS)
+def _fixed_trains(reading: SourceReading, network: Scenario | None) -> tuple[Train, ...]:
+    calls = reading.table(layout.FIXED_TIMETABLE)
+    if calls.whole:
+        reading.known["train"] = Names(row.train for row in calls.values)
+    extras = reading.table(layout.FIXED_TRAINS, {"train": "train"})
     if network is None:
         return ()
     trains = read_trains(reading, network, calls, extras, PASSENGER, None)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from railcore.clock import DAY, format_clock
-from railcore.errors import did_you_mean
+from railcore.files import limits
 from railcore.files.layout import CallRow, TrainRow
 from railcore.files.reading import Reading, Rows
 from railcore.scenario import Scenario
@@ -22,21 +22,20 @@ def read_trains(
     for number, row in calls:
         by_train.setdefault(row.train, []).append((number, row))
     reading.unique(extras, "train", lambda row: row.train)
-    for number, extra in extras:
-        if calls.whole and extra.train not in by_train:
-            fix = did_you_mean(extra.train, by_train, "add it to the timetable, or remove this row")
-            reading.complain(extras.file, number, "train", f"the timetable has no train '{extra.train}'", fix)
+    limits.TRAINS.enforce(len(by_train), calls.file)
+    limits.CALLS_OF_TRAIN.enforce(max(map(len, by_train.values()), default=0), calls.file)
     extra_of = {extra.train: extra for extra in extras.values}
     trains, filled = [], 0
     for name, rows in by_train.items():
         extra = extra_of.get(name) or TrainRow(name)
         before = len(reading.problems)
-        given = list(_calls(reading, calls, rows, worked))
+        given = list(_calls(reading, calls, rows, worked, off_network=extra.length_km is not None))
         if len(reading.problems) > before or len(given) < 2:
             continue
         kind = extra.type or train_type
         whole = given if extra.length_km is not None else with_passing_calls(scenario, given, kind)
         filled += len(whole) - len(given)
+        limits.CALLS.enforce(len(calls.numbered) + filled, calls.file)
         trains.append(Train(name, tuple(whole), kind, extra.days, extra.empty, extra.length_km))
     if filled:
         reading.notes.append(f"{calls.file}: {filled} passing times are interpolated from the running times.")
@@ -77,13 +76,16 @@ def train_rows(trains: Sequence[Train]) -> list[TrainRow]:
     return [TrainRow(train.name, train.type, train.days, train.empty, train.length_km) for train in trains]
 
 
-def _calls(reading: Reading, table: Rows[CallRow], rows: list[tuple[int, CallRow]], worked: Worked) -> Iterator[Call]:
+def _calls(
+    reading: Reading, table: Rows[CallRow], rows: list[tuple[int, CallRow]], worked: Worked, *, off_network: bool
+) -> Iterator[Call]:
     if len(rows) == 1 and table.whole:
         message = f"train '{rows[0][1].train}' has only one station"
         reading.complain(table.file, rows[0][0], "train", message, "add its other stations, or correct its name")
     latest = 0
     for index, (number, row) in enumerate(rows):
-        if index and row.station == rows[index - 1][1].station:
+        # Off the network, a train may run a ring and come back with no call between.
+        if index and row.station == rows[index - 1][1].station and not off_network:
             message = f"train '{row.train}' is at {row.station} twice in a row"
             reading.complain(table.file, number, "station", message, "give arrival and departure in one row")
         times = [time for time in (row.arrival, row.departure) if time is not None]
@@ -91,8 +93,8 @@ def _calls(reading: Reading, table: Rows[CallRow], rows: list[tuple[int, CallRow
             fix = "give a time, or remove the row to have the passing time interpolated"
             reading.complain(table.file, number, "departure", "the row has no time", fix)
             continue
-        arrival = _after_midnight(times[0], latest)
-        latest = departure = _after_midnight(times[-1], arrival)
+        arrival = after_midnight(times[0], latest)
+        latest = departure = after_midnight(times[-1], arrival)
         if row.stop == "pass" and arrival != departure:
             message = f"a passing train stands from {format_clock(arrival)} to {format_clock(departure)}"
             reading.complain(table.file, number, "stop", message, "write wait or work, or make the two times equal")
@@ -100,7 +102,7 @@ def _calls(reading: Reading, table: Rows[CallRow], rows: list[tuple[int, CallRow
         yield Call(row.station, arrival, departure, row.stop or _stop(row, at_end, departure != arrival, worked))
 
 
-def _after_midnight(time: int, previous: int) -> int:
+def after_midnight(time: int, previous: int) -> int:
     """A clock time over twelve hours before the one above it has wrapped. A smaller step back is an error."""
     if time >= DAY:
         return time

@@ -1,23 +1,25 @@
 """Turns scenarios and plans into the contents of their files."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import tomli_w
+from pydantic import BaseModel
 
-from railcore.columns import Row, Table
+from railcore.columns import Column, Row, Table
 from railcore.files import layout
 from railcore.files.atomic import write_folder
+from railcore.files.sheet import csv_text as csv_text
 from railcore.files.timetable import call_rows, train_rows
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 
 PLAN_ENTRIES = (layout.PLAN_FILE, *(f"{table.name}.csv" for table in layout.PLAN_TABLES))
 SCENARIO_ENTRIES = (layout.SCENARIO_FILE, *(f"{table.name}.csv" for table in layout.SCENARIO_TABLES))
+
+Filled = tuple[Table[Any], Sequence[Any]]
 
 
 def save_plan(plan: Plan, folder: Path, *, force: bool = False) -> None:
@@ -34,14 +36,8 @@ def scenario_entries(plans: Sequence[Plan]) -> tuple[str, ...]:
 
 def scenario_files(scenario: Scenario, plans: Sequence[Plan] = ()) -> dict[str, str]:
     """Contents by path within the scenario's folder."""
-    settings = scenario.settings.model_dump(exclude_unset=True, exclude_none=True)
-    files = {layout.SCENARIO_FILE: _toml(settings)}
-    for table in layout.PLAIN_SCENARIO_TABLES:
-        if (rows := getattr(scenario, table.name)) or table is layout.DEMAND:
-            files |= _table(table, rows)
-    if scenario.fixed_timetable:
-        files |= _table(layout.FIXED_TIMETABLE, call_rows(scenario.fixed_timetable))
-        files |= _table(layout.FIXED_TRAINS, train_rows(scenario.fixed_timetable))
+    files = {layout.SCENARIO_FILE: _toml(given_settings(scenario.settings))}
+    files |= {f"{table.name}.csv": _csv(table, rows) for table, rows in scenario_tables(scenario)}
     for plan in plans:
         files |= within(f"{layout.PLANS_FOLDER}/{plan.name}", plan_files(plan))
     return files
@@ -49,10 +45,42 @@ def scenario_files(scenario: Scenario, plans: Sequence[Plan] = ()) -> dict[str, 
 
 def plan_files(plan: Plan) -> dict[str, str]:
     """Contents by path within the plan's folder."""
+    tables = {f"{table.name}.csv": _csv(table, rows) for table, rows in plan_tables(plan)}
+    return {layout.PLAN_FILE: _toml(plan_header(plan))} | tables
+
+
+def within(folder: str, files: Mapping[str, str]) -> dict[str, str]:
+    return {f"{folder}/{name}": content for name, content in files.items()}
+
+
+def given_settings(group: BaseModel) -> dict[str, Any]:
+    """The settings that were set. TOML has no null, so a default that was switched off is written "none"."""
+    values = group.model_dump(exclude_unset=True, exclude_none=True)
+    for name in group.model_fields_set:
+        if isinstance(value := getattr(group, name), BaseModel):
+            values[name] = given_settings(value)
+        elif value is None and type(group).model_fields[name].default is not None:
+            values[name] = "none"
+    return values
+
+
+def scenario_tables(scenario: Scenario) -> Iterator[Filled]:
+    for table in layout.PLAIN_SCENARIO_TABLES:
+        if (rows := getattr(scenario, table.name)) or table is layout.DEMAND:
+            yield table, rows
+    if scenario.fixed_timetable:
+        yield layout.FIXED_TIMETABLE, call_rows(scenario.fixed_timetable)
+        yield layout.FIXED_TRAINS, train_rows(scenario.fixed_timetable)
+
+
+def plan_header(plan: Plan) -> dict[str, Any]:
     header: dict[str, Any] = {"origin": plan.origin, "description": plan.description}
     if plan.stages:
         header["stages"] = [{k: v for k, v in asdict(stage).items() if v is not None} for stage in plan.stages]
-    files = {layout.PLAN_FILE: _toml(header)}
+    return header
+
+
+def plan_tables(plan: Plan) -> Iterator[Filled]:
     if plan.lines:
         separator = f" {layout.STOP_SEPARATOR} "
         rows = [
@@ -61,43 +89,36 @@ def plan_files(plan: Plan) -> dict[str, str]:
             )
             for line in plan.lines
         ]
-        files |= _table(layout.LINES, rows)
+        yield layout.LINES, rows
     else:
-        files |= _table(layout.TIMETABLE, call_rows(plan.trains)) | _table(layout.TRAINS, train_rows(plan.trains))
+        yield layout.TIMETABLE, call_rows(plan.trains)
+        yield layout.TRAINS, train_rows(plan.trains)
     if plan.loads is not None:
-        files |= _table(layout.LOADS, plan.loads)
+        yield layout.LOADS, plan.loads
     if plan.roster is not None:
-        files |= _table(layout.ROSTER, plan.roster)
+        yield layout.ROSTER, plan.roster
     if plan.unserved:
-        files |= _table(layout.UNSERVED, plan.unserved)
+        yield layout.UNSERVED, plan.unserved
     if plan.combinations:
-        files |= _table(layout.COMBINATIONS, plan.combinations)
-    return files
+        yield layout.COMBINATIONS, plan.combinations
 
 
-def within(folder: str, files: Mapping[str, str]) -> dict[str, str]:
-    return {f"{folder}/{name}": content for name, content in files.items()}
-
-
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Every CSV file that Railplan writes is made here. The first row is the header."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def _table(table: Table[Row], rows: Sequence[Row]) -> dict[str, str]:
+def written_columns(table: Table[Row], rows: Sequence[Row]) -> list[Column]:
     """Optional columns that say nothing are left out."""
-    columns = [
+    return [
         item
         for item in table.columns
         if item.required or item.always or any(getattr(row, item.attribute) != item.default for row in rows)
     ]
+
+
+def _csv(table: Table[Row], rows: Sequence[Row]) -> str:
+    columns = written_columns(table, rows)
     cells = [
         ["" if (value := getattr(row, item.attribute)) is None else item.kind.format(value) for item in columns]
         for row in rows
     ]
-    return {f"{table.name}.csv": csv_text([[item.header for item in columns], *cells])}
+    return csv_text([[item.header for item in columns], *cells])
 
 
 def _toml(values: Mapping[str, Any]) -> str:

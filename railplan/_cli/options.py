@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario's folder, or a bundled name such as harbin-dalian.")
+    str, typer.Argument(metavar="SCENARIO", help="A folder, a workbook, or a bundled name such as harbin-dalian.")
 ]
-PlanName = Annotated[str, typer.Argument(metavar="PLAN", help="A plan's folder, or a name in the scenario's plans/.")]
+PlanName = Annotated[
+    str, typer.Argument(metavar="PLAN", help="A plan's folder or file, or a name among the scenario's plans.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as roster.turnaround_min=30. Repeatable."),
