@@ -1,0 +1,1 @@
+"""Other people's formats: timetables in as scenarios, and plans out."""
