@@ -1,0 +1,1 @@
+"""Stop patterns and their frequencies."""

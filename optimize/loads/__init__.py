@@ -1,0 +1,1 @@
+"""Which cargo rides which train."""

@@ -1,0 +1,23 @@
+"""The best roster for a timetable that is given."""
+
+from ortools.sat.python import cp_model
+
+from optimize.budget import Budget
+from optimize.roster.rules import Roster
+from optimize.solvers import Outcome, solve_cp
+from optimize.timetable.variables import given_train
+from railcore.plan import Duty, Plan
+from railcore.scenario import Scenario
+from railcore.trains import DayType
+
+
+def fit_roster(
+    scenario: Scenario, plan: Plan, budget: Budget, day_type: DayType = "daily"
+) -> tuple[Outcome, tuple[Duty, ...] | None]:
+    """With the least weighted units and inspections."""
+    model, weights = cp_model.CpModel(), scenario.settings.timetable
+    trains = [given_train(model, scenario, train, optional=False) for train in plan.on(day_type).trains]
+    roster = Roster(model, scenario, trains)
+    model.minimize(roster.weighted(weights.weight_unit, weights.weight_inspection))
+    outcome, solver = solve_cp(model, budget)
+    return outcome, roster.solution(solver, day_type) if outcome.found else None

@@ -1,0 +1,1 @@
+"""Times for given stop patterns, among the fixed trains."""
