@@ -1,0 +1,112 @@
+"""Allows fixed and imported trains what their timetable gives them, so that an undisturbed replay equals it."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from railcore.clock import seconds
+from railcore.scenario import Scenario
+from sim.legs import Leg
+from sim.restrictions import reopening
+from sim.schedule import Trip, Visit
+
+
+def allow_inherited(scenario: Scenario, trips: Iterable[Trip], legs: Sequence[Leg]) -> None:
+    for leg in legs:
+        _short_gaps_and_overtaking(leg)
+        _opposing_trains(leg)
+        _runs_in_closures(leg)
+    stands = defaultdict(list)
+    for trip in trips:
+        for visit in trip.visits:
+            if visit.stands and visit.needs_track:
+                stands[visit.station].append(visit)
+    gap_s = seconds(scenario.settings.headway.track_gap_min)
+    for station, visits in stands.items():
+        _overfull_station(visits, scenario.station[station].tracks or 0, gap_s)
+    _moves_in_one_second(scenario, legs, stands, gap_s)
+
+
+def _within(visits: Sequence[Visit], place: int, time: int) -> Iterator[Visit]:
+    """The visits after `place` that enter before `time`."""
+    for later in range(place + 1, len(visits)):
+        if visits[later].departure >= time:
+            return
+        yield visits[later]
+
+
+def _short_gaps_and_overtaking(leg: Leg) -> None:
+    lenient = [visit for visit in leg.passages if visit.trip.lenient]
+    for place, leader in enumerate(lenient):
+        for follower in _within(lenient, place, leader.departure + leader.reach_s):
+            if (gap := follower.departure - leader.departure) < leg.entry_gap_s(leader, follower):
+                follower.entry_gaps = {**follower.entry_gaps, leader: gap}
+            first, second = leader, follower
+            if follower.next.arrival < leader.next.arrival:
+                follower.ignores |= {leader}
+                first, second = follower, leader
+            if (gap := second.next.arrival - first.next.arrival) < leg.exit_gap_s(first, second):
+                second.exit_gaps = {**second.exit_gaps, first: gap}
+
+
+def _opposing_trains(leg: Leg) -> None:
+    lenient = [visit for visit in leg.order if visit.trip.lenient] if leg.opposite else []
+    for place, first in enumerate(lenient):
+        if first.station != leg.start:
+            continue
+        for second in _within(lenient, place, max(first.next.arrival + leg.opposing_s, first.departure + 1)):
+            if second.leg == first.leg:
+                continue
+            if second.departure < first.next.arrival or second.departure == first.departure:
+                first.ignores |= {second}
+                second.ignores |= {first}
+            else:
+                second.entry_gaps = {**second.entry_gaps, first: second.departure - first.next.arrival}
+
+
+def _runs_in_closures(leg: Leg) -> None:
+    for visit in leg.passages:
+        if visit.closures and visit.trip.lenient:
+            visit.closures = tuple(
+                closure for closure in visit.closures if reopening(closure, visit.departure, visit.next.arrival) is None
+            )
+
+
+def _overfull_station(stands: Sequence[Visit], tracks: int, gap_s: int) -> None:
+    """A train that the timetable brings into a full station stands on a track that we do not know of."""
+    free_at: list[int] = []
+    for visit in sorted((visit for visit in stands if visit.trip.lenient), key=lambda visit: visit.arrival):
+        while free_at and free_at[0] <= visit.arrival:
+            heapq.heappop(free_at)
+        if len(free_at) < tracks:
+            heapq.heappush(free_at, max(visit.departure + gap_s, visit.arrival + 1))
+        else:
+            visit.needs_track = False
+
+
+def _moves_in_one_second(scenario: Scenario, legs: Sequence[Leg], stands: dict[str, list[Visit]], gap_s: int) -> None:
+    """With gaps of zero, two trains may each need the other to move first, as when both pass a loop at once.
+
+    The replay moves one train at a time, so such a train may draw into the station without taking a track.
+    """
+    waits: set[Visit] = set()
+    awaited: set[Visit] = set()
+    for leg in legs:
+        entering, leaving = defaultdict(list), defaultdict(list)
+        for visit in leg.passages:
+            entering[visit.departure].append(visit)
+            leaving[visit.next.arrival].append(visit.next)
+        waits.update(visit for together in entering.values() for visit in together[1:])
+        awaited.update(visit for together in leaving.values() for visit in together[:-1])
+        for visit in legs[leg.opposite].passages:
+            if visit.departure in leaving:
+                waits.add(visit)
+                awaited.update(leaving[visit.departure])
+    for visit in sorted(awaited, key=lambda visit: visit.index):
+        if not visit.stands and visit in waits:
+            visit.stands, visit.needs_track = True, False
+        elif visit.stands and visit.needs_track and not gap_s:
+            there = [other for other in stands[visit.station] if other.arrival <= visit.arrival <= other.departure]
+            visit.needs_track = sum(other.needs_track for other in there) <= (
+                scenario.station[visit.station].tracks or 0
+            )

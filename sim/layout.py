@@ -1,0 +1,58 @@
+"""Everything about a replay that is the same in every run."""
+
+from collections import defaultdict
+
+from railcore.clock import MINUTE
+from railcore.errors import RailplanError
+from railcore.plan import Plan
+from railcore.scenario import Scenario
+from sim.bookings import Bookings
+from sim.deadlock import zone_of_legs
+from sim.inherited import allow_inherited
+from sim.legs import number_legs
+from sim.restrictions import Incidents, check_incidents, incidents_by_leg
+from sim.rotation import rotate
+from sim.schedule import Trip, Visit, lay_out
+
+
+class ReplayError(RailplanError):
+    """Some train of the plan can never finish."""
+
+
+class Layout:
+    def __init__(self, scenario: Scenario, plan: Plan, *, undisturbed: bool) -> None:
+        check_incidents(scenario)
+        self.scenario = scenario
+        self.undisturbed = undisturbed
+        self.schedule = lay_out(scenario, plan)
+        self.rotation = rotate(self.schedule, undisturbed=undisturbed)
+        running = [trip for trip in self.schedule.trips if trip not in self.rotation.cancelled]
+        self.legs = number_legs(scenario, running)
+        allow_inherited(scenario, running, self.legs)
+        self.zone_of = zone_of_legs(scenario, self.legs)
+        self.incidents: list[Incidents | None] = (
+            [None] * len(self.legs) if undisturbed else incidents_by_leg(scenario, self.legs)
+        )
+        self.bookings = Bookings(self.schedule, self.rotation.cancelled)
+        self.tracks = {station.name: station.tracks for station in scenario.stations if station.tracks is not None}
+        self.stands: dict[str, list[Visit]] = defaultdict(list)
+        """The planned order on the tracks of each station that has a limit."""
+        stands = (visit for trip in running for visit in trip.visits if visit.stands and visit.needs_track)
+        for visit in sorted(stands, key=lambda visit: (visit.arrival, visit.departure)):
+            self.stands[visit.station].append(visit)
+        self.starts = sorted(
+            ((min(trip.visits[0].arrival, self.loading_starts(trip)), trip) for trip in running),
+            key=lambda item: item[0],
+        )
+        """The trips that run, and when each begins to get ready."""
+        self.notes = self.rotation.notes.copy()
+        if plan.day_types != ("daily",) or any(train.days != "daily" for train in scenario.fixed_trains):
+            self.notes.append(f"Only {scenario.settings.replay.day_type} trains are replayed; replay.day_type chooses.")
+
+    def loading_starts(self, trip: Trip) -> int:
+        """With its unit at hand, a train starts loading at its origin in time to fill up."""
+        origin = trip.visits[0]
+        if not (hold := self.bookings.holds.get(trip)):
+            return origin.departure
+        full_s = int(hold.capacity_t / self.scenario.handling_t_per_min(origin.station) * MINUTE) + 1
+        return origin.departure - max(full_s, hold.planned_s[0])
