@@ -45,10 +45,10 @@ def solve_cp(model: cp_model.CpModel, budget: Budget, *, patience: float = 1) ->
     solver.parameters.max_time_in_seconds = budget.left
     solver.parameters.catch_sigint_signal = False
     solver.parameters.num_workers = 2
-    import os
-
-    if os.environ.get("CP"):
-        solver.parameters.merge_text_format(os.environ["CP"])
+    # The fullest LP gives the bound that the default search lacks. Interleaved, a search that ends by itself
+    # always ends on the same plan.
+    solver.parameters.subsolvers.append("max_lp")
+    solver.parameters.interleave_search = True
     status = watched(
         lambda: solver.solve(model, first),
         solver.stop_search,

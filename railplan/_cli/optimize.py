@@ -1,0 +1,113 @@
+"""`railplan optimize`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from railplan._cli import terminal
+from railplan._cli.check import print_unserved
+from railplan._cli.options import AsJson, Force, Out, Overrides, ScenarioName
+
+if TYPE_CHECKING:
+    from railcore.measures import Measures
+    from railcore.plan import Plan
+    from railcore.scenario import Scenario
+
+Method = Annotated[
+    str, typer.Option("--method", metavar="M", help="auto picks the best method; manual is the rule-of-thumb planner.")
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option("--time-limit", metavar="SECONDS", help="For the search. Ctrl-C also ends it with the best plan."),
+]
+
+_MOST_PATTERNS = 30
+
+
+def optimize(
+    scenario_name: ScenarioName,
+    out: Out,
+    until: Annotated[
+        str | None, typer.Option("--until", metavar="lines", help="Stop at the line plan: stops and frequencies.")
+    ] = None,
+    method: Method = "auto",
+    time_limit: TimeLimit = 30,
+    overrides: Overrides = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Make a plan: lines, timetable, loads and roster."""
+    from railcore.files.atomic import ensure_writable
+    from railcore.files.writing import PLAN_ENTRIES, save_plan
+    from railcore.measures import measure
+    from railstudy.planning import optimize as make_plan
+
+    scenario = terminal.open_scenario(scenario_name, overrides)
+    ensure_writable(out, PLAN_ENTRIES, force=force)
+    with terminal.progress_bars() as progress:
+        plan = make_plan(scenario, method=method, until=until, time_limit=time_limit, progress=progress)
+    save_plan(plan, out, force=force)
+    measures = measure(scenario, plan)
+    if as_json:
+        document = {
+            "scenario": scenario.name,
+            "plan": str(out),
+            "stages": [asdict(stage) for stage in plan.stages],
+            "measures": asdict(measures),
+            "unserved": [asdict(row) for row in plan.unserved],
+            "notes": list(plan.notes),
+        }
+        terminal.print_json(document)
+        return
+    _print_patterns(scenario, plan)
+    print_stages(plan)
+    terminal.say(_in_a_sentence(scenario, measures), "bold")
+    for note in plan.notes:
+        terminal.say(note)
+    print_unserved(plan.unserved)
+    terminal.say(f"Wrote the plan to {out}.")
+
+
+def print_stages(plan: Plan) -> None:
+    def figure(value: float | None) -> str:
+        return "–" if value is None else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+    rows = [
+        (
+            *(stage.stage, stage.method, stage.status, figure(stage.objective), figure(stage.bound)),
+            *("–" if stage.gap is None else f"{stage.gap:.1%}", f"{stage.seconds:.1f}"),
+        )
+        for stage in plan.stages
+    ]
+    terminal.print_table(("Stage", "Method", "Status", "Objective", "Bound", "Gap", "Seconds"), rows, left=3)
+
+
+def _print_patterns(scenario: Scenario, plan: Plan) -> None:
+    from railcore.services import services
+
+    counts: Counter[str] = Counter()
+    for service in services(scenario, plan):
+        counts[" > ".join(service.stops) + " (empty)" * service.empty] += service.count
+    if 0 < len(counts) <= _MOST_PATTERNS:
+        terminal.print_table(("Stops", "Trains a day"), [(stops, str(count)) for stops, count in counts.items()])
+
+
+def _in_a_sentence(scenario: Scenario, measures: Measures) -> str:
+    currency = f" {scenario.settings.costs.currency}".rstrip()
+    parts = [f"Trains: {measures.trains:,}"]
+    if measures.empty_runs:
+        parts.append(f"Empty runs: {measures.empty_runs:,}")
+    if measures.tonnes_offered:
+        parts.append(f"Carried: {measures.tonnes_served:,.1f} of {measures.tonnes_offered:,.1f} t")
+    parts.append(
+        f"Operating cost: {measures.operating_cost:,.{2 if measures.operating_cost % 1 else 0}f}{currency} a day"
+    )
+    if measures.profit is not None:
+        parts.append(f"Profit: {measures.profit:,.0f}{currency}")
+    if measures.units is not None:
+        parts += [f"Units: {measures.units:,}", f"Inspections: {measures.inspections:,}"]
+    return ". ".join(parts) + "."

@@ -1,0 +1,58 @@
+"""The main job: optimize, and set the result beside the manual plan."""
+
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from railcore.files.layout import PLANS_FOLDER
+from railcore.files.plan_reader import load_plan, plan_names
+from railcore.files.writing import plan_files, within
+from railcore.plan import Plan
+from railcore.progress import Progress, silent
+from railcore.scenario import Scenario
+from railstudy.compare import compare
+from railstudy.comparison import Comparison
+from railstudy.planning import TIME_LIMIT_S, complete, optimize
+from railstudy.summary import SUMMARY_FILE, json_text
+
+REPORT_FILE = "report.html"
+RUN_ENTRIES = (f"{PLANS_FOLDER}/manual", f"{PLANS_FOLDER}/optimized", SUMMARY_FILE, REPORT_FILE)
+
+
+def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
+    """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan."""
+    names = plan_names(scenario)
+    name = name or scenario.settings.manual.plan or ("published" if "published" in names else next(iter(names), ""))
+    if not name:
+        return optimize(scenario, method="manual")
+    return replace(complete(scenario, load_plan(scenario, name), with_times=True), name="manual")
+
+
+def run(
+    scenario: Scenario,
+    *,
+    manual: str | Path | None = None,
+    method: str = "auto",
+    time_limit: float = TIME_LIMIT_S,
+    runs: int | None = None,
+    seed: int = 0,
+    workers: int | None = 1,
+    progress: Progress = silent,
+    stop: threading.Event | None = None,
+) -> Comparison:
+    """Its plans are `manual`, the baseline, and `optimized`."""
+    step = "Preparing the manual plan"
+    progress(step, 0, 1)
+    baseline = manual_plan(scenario, manual)
+    progress(step, 1, 1)
+    best = optimize(scenario, method=method, time_limit=time_limit, progress=progress, stop=stop)
+    plans = baseline, replace(best, name="optimized")
+    return compare(scenario, plans, runs=runs, seed=seed, workers=workers, progress=progress)
+
+
+def run_files(comparison: Comparison, report: str) -> dict[str, str]:
+    """Contents by path within the run's folder."""
+    files = {SUMMARY_FILE: json_text(comparison.summary()), REPORT_FILE: report}
+    for item in comparison.plans:
+        files |= within(f"{PLANS_FOLDER}/{item.name}", plan_files(item.plan))
+    return files
