@@ -26,6 +26,15 @@ _PATIENCE = 4
 _GRACE_S = 5.0
 
 
+METHODS = ("auto", "manual")
+
+
+def plan(scenario: Scenario, budget: Budget, method: str, *, lines_only: bool) -> Plan:
+    if method == "manual":
+        return thumb_plan(scenario, budget, lines_only=lines_only)
+    return best_lines(scenario, budget) if lines_only else best_plan(scenario, budget)
+
+
 def thumb_plan(scenario: Scenario, budget: Budget, *, lines_only: bool) -> Plan:
     workings = thumb_workings(scenario, rostered=not lines_only)
     if lines_only:

@@ -1,6 +1,5 @@
 """The way in: picks the method and labels its plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from optimize import express
@@ -10,27 +9,17 @@ from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 
-Method = Callable[[Scenario, Budget, bool], Plan]
-"""Called with the scenario, the budget and whether to stop at the line plan."""
-
-METHODS: dict[str, Method] = {
-    "auto": lambda scenario, budget, lines_only: (express.best_lines if lines_only else express.best_plan)(
-        scenario, budget
-    ),
-    "manual": lambda scenario, budget, lines_only: express.thumb_plan(scenario, budget, lines_only=lines_only),
-}
-
 
 def make_plan(scenario: Scenario, budget: Budget, *, method: str = "auto", until: str | None = None) -> Plan:
-    if method not in METHODS:
-        fix = did_you_mean(method, METHODS, f"choose one of {', '.join(METHODS)}")
+    if method not in express.METHODS:
+        fix = did_you_mean(method, express.METHODS, f"choose one of {', '.join(express.METHODS)}")
         raise InputError(Problem("--method", f"there is no method '{method}'", fix))
     if until not in (None, "lines"):
         raise InputError(Problem("--until", f"there is no stage '{until}' to stop at", "write --until lines"))
     if not scenario.offered:
         file = str(scenario.path / "demand.csv") if scenario.path else scenario.name
         raise InputError(Problem(file, "there is no demand to plan for", "add rows of origin, destination and tonnes"))
-    plan = METHODS[method](scenario, budget, until == "lines")
+    plan = express.plan(scenario, budget, method, lines_only=until == "lines")
     if method == "manual":
         plan = replace(plan, name="manual", origin="rule-of-thumb", description=_THUMB)
     else:

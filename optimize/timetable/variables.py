@@ -77,7 +77,9 @@ def given_train(model: cp_model.CpModel, scenario: Scenario, train: Train, *, op
 
     arrivals, departures = [time(call.arrival) for call in train.calls], [time(call.departure) for call in train.calls]
     length_km, duration = scenario.train_km(train), time(train.arrival - train.departure).seconds
-    return TrainVariables(train.name, Pattern.of(train), length_km, _runs(model, optional), arrivals, departures, duration)
+    return TrainVariables(
+        train.name, Pattern.of(train), length_km, _runs(model, optional), arrivals, departures, duration
+    )
 
 
 def _runs(model: cp_model.CpModel, optional: bool) -> cp_model.IntVar:
