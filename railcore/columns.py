@@ -1,6 +1,7 @@
 """Declares a table's columns on its row class, once, for the reader, the writer, errors and docs."""
 
 import math
+import unicodedata
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
@@ -85,9 +86,13 @@ def minutes(*, above: bool = False) -> Kind:
     )
 
 
+def _keyword(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".0").removesuffix(".")
+
+
 def choice(*options: str) -> Kind:
     def parse(text: str) -> str:
-        word = text.casefold()
+        word = _keyword(text)
         if word not in options and (word := _SAME_WORD.get(word, word)) not in options:
             raise ValueError(f"write one of {', '.join(options)}")
         return word
@@ -96,9 +101,9 @@ def choice(*options: str) -> Kind:
 
 
 def _parse_flag(text: str) -> bool:
-    if text.casefold() in ("true", "yes", "y", "1", "1.0", "x", "✓", "wahr", "ja", "vrai", "verdadero", "是"):
+    if _keyword(text) in ("true", "yes", "y", "1", "x", "✓", "wahr", "ja", "vrai", "verdadero", "是"):
         return True
-    if text.casefold() in ("false", "no", "n", "0", "0.0", "falsch", "nein", "faux", "falso", "否"):
+    if _keyword(text) in ("false", "no", "n", "0", "falsch", "nein", "faux", "falso", "否"):
         return False
     raise ValueError("write true or false")
 

@@ -42,7 +42,7 @@ def parse_overrides(pairs: list[str]) -> dict[str, object]:
 def build_settings(raw: Mapping[str, Any], overrides: Mapping[str, object], file: str) -> Settings:
     """Validate `raw`, read from `file`, with the overrides laid over it."""
     known = dict(setting_fields())
-    merged = _tidied(raw, Settings)
+    merged = tidied(raw, Settings)
     overrides = {_plain_key(key): value for key, value in overrides.items()}
     problems = []
     for key, value in overrides.items():
@@ -54,7 +54,7 @@ def build_settings(raw: Mapping[str, Any], overrides: Mapping[str, object], file
         for group in groups:
             place = place.setdefault(group, {}) if isinstance(place, dict) else place
         if isinstance(place, dict):
-            place[name] = _tidied(value, known[key].annotation)
+            place[name] = tidied(value, known[key].annotation)
     try:
         settings = Settings.model_validate(merged)
     except ValidationError as error:
@@ -76,23 +76,23 @@ def _parts(annotation: Any) -> Iterator[Any]:
             yield from _parts(inner)
 
 
-def _tidied(value: Any, annotation: Any) -> Any:
+def tidied(value: Any, annotation: Any) -> Any:
     """A copy as pydantic takes it: keys and keywords in lower case, and text read as its setting's type asks."""
     parts = list(_parts(annotation))
     if isinstance(value, str):
         value = _from_text(value, parts)
     if isinstance(value, list | tuple):
-        return [_tidied(item, annotation) for item in value]
+        return [tidied(item, annotation) for item in value]
     if not isinstance(value, Mapping):
         return value
     group = next((part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)), None)
     if group is None or any(get_origin(part) is dict for part in parts):
         return dict(value)
-    fields, tidied = group.model_fields, {}
+    fields, table = group.model_fields, {}
     for key, inner in value.items():
         name = _plain_key(key) if _plain_key(key) in fields and _plain_key(key) not in value else key
-        tidied[name] = _tidied(inner, fields[name].annotation) if name in fields else inner
-    return tidied
+        table[name] = tidied(inner, fields[name].annotation) if name in fields else inner
+    return table
 
 
 def _from_text(text: str, parts: list[Any]) -> Any:

@@ -11,7 +11,7 @@ _MARKS = {word: meaning[0] for word, meaning in header_meanings(("arrival", "dep
 _MARKS |= dict.fromkeys(("a", "an", "到"), "arrival") | dict.fromkeys(("d", "ab", "发", "开"), "departure")
 
 
-def from_grid(sheet: Sheet) -> tuple[Sheet, Sheet] | None:
+def from_grid(sheet: Sheet, notes: list[str]) -> tuple[Sheet, Sheet] | None:
     """The calls, a row each in the order of the stations, and the stations; None where the sheet is no such grid.
 
     Arrivals and departures may have rows of their own, columns of their own, or share a cell as 08:30/08:40.
@@ -28,6 +28,8 @@ def from_grid(sheet: Sheet) -> tuple[Sheet, Sheet] | None:
         grid = _Grid(top, rows, side, km)
         calls = list(grid.calls())
         if any(":" in cell or "." in cell for record in calls for cell in record.cells[2:4]):
+            notes.append(f"{sheet.file} is read as a grid: stations down the side, a column for each train.")
+            notes += [f"{sheet.file}: the column '{name}' is passed over; it has no times." for name in grid.untimed]
             header = Record(top.number, ["train", "station", "arrival", "departure", "type", "days"])
             posts = [Record(top.number, ["station", "km"]), *grid.posts()]
             return Sheet(sheet.file, [header, *calls], sheet.separator), Sheet(sheet.file, posts, sheet.separator)
@@ -53,6 +55,11 @@ class _Grid:
                 self._trains[-1][1].append(place)
             else:
                 self._trains.append((top.cell(place), [place]))
+        timed = {
+            name for name, places in self._trains if any(_has_figure(row.cell(at)) for row in rows for at in places)
+        }
+        self.untimed = [name for name, _ in self._trains if name not in timed]
+        self._trains = [train for train in self._trains if train[0] in timed]
         self._stations: list[tuple[str, list[Record]]] = []
         for row in rows:
             if self._stations and row.cell(side) in ("", self._stations[-1][0]):
@@ -92,8 +99,12 @@ def _holds_marks(rows: Sequence[Record], place: int) -> bool:
     return bool(cells) and all(cell in _MARKS for cell in cells) and any(cells)
 
 
+def _has_figure(cell: str) -> bool:
+    return cell[:1].isdigit() or cell[:2] in ("上午", "下午")
+
+
 def _parts(cell: str) -> list[str]:
-    """The times in a cell. One that has no digit, such as a dash or a bar, has none."""
+    """The times in a cell. A dash or a bar is none."""
     if not any(char.isalnum() for char in cell):
         return []
     for separator in "/–- ":

@@ -62,6 +62,10 @@ class Calendar:
             (calendar._added if is_added else calendar._removed).setdefault(dates[text], set()).add(service)
         return calendar
 
+    @property
+    def services(self) -> set[str]:
+        return {row[0] for row in self._weekly}.union(*self._added.values(), *self._removed.values())
+
     def services_on(self, day: date) -> set[str]:
         weekly = {service for service, start, end, days in self._weekly if start <= day <= end and days[day.weekday()]}
         return (weekly - self._removed.get(day, set())) | self._added.get(day, set())

@@ -71,7 +71,12 @@ class Feed:
             header = [clean(cell).casefold() for cell in next(reader)]
             if missing := [name for name in required if name not in header]:
                 raise InputError(
-                    *(Problem(file, "the column is missing", "GTFS requires it", 1, name) for name in missing)
+                    *(
+                        Problem(
+                            file, "the column is missing", "GTFS requires it, by this name, in the first row", 1, name
+                        )
+                        for name in missing
+                    )
                 )
             places = [header.index(name) if name in header else len(header) for name in (*required, *optional)]
             kept = 0

@@ -23,7 +23,7 @@ OUR_COLUMNS = ("railplan_empty", "railplan_km", "railplan_passenger")
 """In trips.txt of our own feeds, which also list every station that a train passes and give its distances in km."""
 _RAIL = {1, 2, 12, *range(100, 200), *range(300, 700)}
 _TRAM = {0, *range(900, 1000)}
-_NOT_SERVED = "1"
+_NOT_SERVED = {"1", "1.0"}
 _TIME = Kind("time", cache(parse_clock))
 _COUNT, _DISTANCE = whole(0, 10**12), number(0, 1e12)
 
@@ -125,9 +125,11 @@ def _trips_of_day(
         else:
             trips[name] = _Trip(name, route, service, short_name, block, ours, row)
     calendar = Calendar.read(feed, {trip.service for trip in trips.values()})
-    running, chosen = calendar.services_on(day), set()
+    listed, running, chosen = calendar.services, calendar.services_on(day), set()
     for name, trip in list(trips.items()):
-        if trip.service not in running:
+        if trip.service not in listed:
+            log.leave_out_train("Trips whose service_id is in no calendar", trips.pop(name).id)
+        elif trip.service not in running:
             log.leave_out_train(f"Trips that do not run on {day}", trips.pop(name).id)
         elif trip.route not in wanted:
             log.leave_out_train("Trips of other routes", name)
@@ -152,7 +154,7 @@ def _read_stop_times(feed: Feed, trips: dict[str, _Trip], log: Log) -> None:
             for name, text in zip(required[3:], times, strict=True)
         )
         stop: Stop = "work"
-        if pickup == drop_off == _NOT_SERVED:
+        if {pickup, drop_off} <= _NOT_SERVED:
             stop = "pass" if arrival == departure or None in (arrival, departure) else "wait"
         km = feed.parse(_DISTANCE, distance.replace(",", "."), "stop_times", row, optional[2]) if distance else None
         place = feed.parse(_COUNT, sequence, "stop_times", row, "stop_sequence")

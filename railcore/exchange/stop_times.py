@@ -30,9 +30,8 @@ def read_stop_times(path: Path, stations_path: Path | None, title: str | None, e
     is_list = header.has("station") and (header.has("train") or header.has("arrival") or header.has("departure"))
     if not is_list and find_header(sheet, TRIPS).has("origin", "destination"):
         raise InputError(Problem(sheet.file, "it has a row for each train", "use `railplan import trips`"))
-    grid = None if is_list else from_grid(sheet)
+    grid = None if is_list else from_grid(sheet, reading.notes)
     if grid:
-        log.add("read", f"{sheet.file} is read as a grid: stations down the side, a column for each train.")
         sheet, listed = grid[0], listed or grid[1]
     elif header.has("train", "station") and not header.has("arrival") and not header.has("departure"):
         fix = "head the columns of times arrival and departure"

@@ -14,7 +14,9 @@ _MARKS = (
 )
 _HOW_TO_NAME = 'with --encoding on import, or as encoding = "NAME" at the top of scenario.toml or plan.toml'
 _WESTERN_SIGNS = "€£¥°–—‘’“”„«»…·×§µ²³½´©®\xa0"
-_PLACE_NAME_CHARACTERS = frozenset("东南北京城河海江津都广汉安大连哈春车次到达出发里程口家门")
+_CHINESE_IN_PLACES = frozenset("东南北京城河海江津都广汉安大连哈春车次到达出发里程口家门")
+_KOREAN_IN_PLACES = frozenset("서울부산대구전천역".encode("cp949").decode("gb18030"))
+_LAST_KOREAN_LEAD = 0xC8
 _FENCE = re.compile(r"\A\s*```\w*[ \t]*(\n.*\n)```\s*\Z", re.DOTALL)
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\ud800-\udfff\ufeff\ufffe\uffff]")
@@ -111,6 +113,12 @@ def _looks_chinese(text: str) -> bool:
     if len(leads) < 0.8 * len(found) or sum(lead < 0xD8 for lead in leads) < 0.6 * len(found):
         return False
     inside_words = len(re.findall(r"[a-z][^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]", text))
-    # Korean takes the same bytes as the Chinese characters from "a" to "r".
-    not_korean = any(lead > 0xC8 for lead in leads) or not _PLACE_NAME_CHARACTERS.isdisjoint(found)
-    return not_korean and inside_words < len(found) / 2
+    return inside_words < len(found) / 2 and (max(leads) > _LAST_KOREAN_LEAD or not _looks_korean(text, set(found)))
+
+
+def _looks_korean(text: str, characters: set[str]) -> bool:
+    """Of text read as Chinese: Korean takes the same bytes as the characters that sound from "a" to "r"."""
+    if characters & _CHINESE_IN_PLACES:
+        return False
+    has_spaces = re.search(r"[^\x00-\x7f] [^\x00-\x7f]", text) is not None
+    return has_spaces or len(characters) > 12 or bool(characters & _KOREAN_IN_PLACES)

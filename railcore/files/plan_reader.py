@@ -16,6 +16,7 @@ from railcore.files.timetable import read_trains
 from railcore.files.vocabulary import Names
 from railcore.files.workbook import Workbook
 from railcore.files.xlsx import Book
+from railcore.overrides import tidied
 from railcore.plan import Line, Origin, Plan, Stage
 from railcore.scenario import Scenario
 from railcore.setting_types import Group
@@ -145,7 +146,7 @@ def _header(reading: SourceReading) -> Plan:
     """A plan without plan.toml is a user's own, in the first format."""
     raw = reading.header(layout.PLAN_FILE) or {}
     try:
-        header = _Header.model_validate(raw)
+        header = _Header.model_validate(tidied(raw, _Header))
         stages = _STAGES.validate_python([{"objective": None, "bound": None} | stage for stage in header.stages])
     except ValidationError as error:
         for fault in error.errors():

@@ -167,11 +167,7 @@ def _demand(reading: SourceReading, scenario: Scenario) -> tuple[Demand, ...]:
     def as_flows(sheet: Sheet) -> Sheet:
         if find_header(sheet, layout.DEMAND).has("origin", "destination"):
             return sheet
-        if not (flows := from_matrix(sheet, Names(scenario.station))):
-            return sheet
-        down, across = flows.records[0].cells[:2]
-        reading.notes.append(f"{sheet.file} is read as a matrix: {down}s down the side, {across}s along the top.")
-        return flows
+        return from_matrix(sheet, Names(scenario.station), reading.notes) or sheet
 
     rows = reading.table(layout.DEMAND, reshape=as_flows)
     for number, row in rows:

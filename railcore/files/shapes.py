@@ -61,32 +61,44 @@ def body(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Record]:
         notes.append(f"{sheet.file}: row {record.number} {what} and is passed over.")
 
 
-def from_matrix(sheet: Sheet, stations: Names) -> Sheet | None:
+def from_matrix(sheet: Sheet, stations: Names, notes: list[str]) -> Sheet | None:
     """An origin-destination matrix as one row a flow; None where the sheet is no matrix."""
     for position, top in enumerate(sheet.records[:ROWS_ABOVE_HEADER]):
         rows = sheet.records[position + 1 :]
-        named = [place for place, cell in enumerate(top.cells) if stations.find(cell)]
-        left = range(named[0] if named else 0)
-        side = next((place for place in left if any(stations.find(row.cell(place)) for row in rows)), None)
+        if not any(map(stations.find, top.cells)):
+            continue
+        others = [place for place in range(len(top.cells) + 1) if not stations.find(top.cell(place))]
+        side = next((place for place in others if any(stations.find(row.cell(place)) for row in rows)), None)
         if side is not None:
-            return Sheet(sheet.file, list(_flows(top, rows, side)), sheet.separator)
+            return Sheet(sheet.file, list(_flows(sheet.file, top, rows, side, stations, notes)), sheet.separator)
     return None
 
 
-def _flows(top: Record, rows: Sequence[Record], side: int) -> Iterator[Record]:
-    meanings = header_meanings(("origin", "destination", "product"))
-    corner = [meanings.get(fold(word), ("",))[0] for word in re.split(r"[\\/|]", top.cell(side))]
-    ends = ["destination", "origin"] if corner[0] == "destination" else ["origin", "destination"]
-    product = next((at for at, cell in enumerate(top.cells) if meanings.get(fold(cell), ("",))[0] == "product"), None)
-    yield Record(top.number, [*ends, "product", "tonnes"])
+def _flows(
+    file: str, top: Record, rows: Sequence[Record], side: int, stations: Names, notes: list[str]
+) -> Iterator[Record]:
+    meanings = {word: header for word, (header, _) in header_meanings(("origin", "destination", "product")).items()}
+    transposed = meanings.get(fold(re.split(r"[\\/|]", top.cell(side))[0])) == "destination"
+    down, across = ("destination", "origin") if transposed else ("origin", "destination")
+    notes.append(f"{file} is read as a matrix: {down}s down the side, {across}s along the top.")
+    product, places = None, []
+    for place in (place for place in range(max(len(row.cells) for row in rows)) if place != side):
+        name, cells = top.cell(place), [row.cell(place) for row in rows if row.cell(place)]
+        if meanings.get(fold(name)) == "product":
+            product = place
+        elif stations.find(name) or (fold(name) not in TOTALS and any(cell[0].isdigit() for cell in cells)):
+            places.append(place)
+        elif cells:
+            notes.append(f"{file}: the column '{name}' is passed over; it is no station.")
+    yield Record(top.number, [down, across, "product", "tonnes"])
     for row in rows:
-        if fold(row.cell(side)) in TOTALS:
+        if fold(row.cell(side)) in TOTALS and not stations.find(row.cell(side)):
+            notes.append(f"{file}: row {row.number} is a total and is passed over.")
             continue
-        for place in range(side + 1, len(row.cells)):
-            text, other = row.cells[place], top.cell(place)
-            if place != product and fold(other) not in TOTALS and text.strip("-–—xX×/\\"):
-                kind = "" if product is None else row.cell(product)
-                yield Record(row.number, [row.cell(side), other, kind, text], other or None)
+        for place in places:
+            if row.cell(place).strip("-–—xX×/\\"):
+                cells = [row.cell(side), top.cell(place), "" if product is None else row.cell(product), row.cell(place)]
+                yield Record(row.number, cells, top.cell(place) or None)
 
 
 def _is_unit(cell: str) -> bool:

@@ -118,8 +118,8 @@ class Names:
 
 
 def loose(name: str) -> str:
-    """A name without its letter case and spaces, and with plain apostrophes and dashes."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).translate(_PLAIN_PUNCTUATION)
+    """A name without its letter case, spaces and final point, and with plain apostrophes and dashes."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".").translate(_PLAIN_PUNCTUATION)
 
 
 _PLAIN_PUNCTUATION = str.maketrans("’‘–—", "''--")
