@@ -1,30 +1,23 @@
 """Allows fixed and imported trains what their timetable gives them, so that an undisturbed replay equals it."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from railcore.clock import seconds
-from railcore.scenario import Scenario
 from sim.legs import Leg
 from sim.restrictions import reopening
-from sim.schedule import Trip, Visit
+from sim.schedule import Visit
 
 
-def allow_inherited(scenario: Scenario, trips: Iterable[Trip], legs: Sequence[Leg]) -> None:
+def allow_inherited(
+    legs: Sequence[Leg], stands: Mapping[str, list[Visit]], tracks: Mapping[str, int], gap_s: int
+) -> None:
+    """`stands` are those that need a track, by station."""
     for leg in legs:
         _short_gaps_and_overtaking(leg)
         _opposing_trains(leg)
         _runs_in_closures(leg)
-    stands = defaultdict(list)
-    for trip in trips:
-        for visit in trip.visits:
-            if visit.stands and visit.needs_track:
-                stands[visit.station].append(visit)
-    gap_s = seconds(scenario.settings.headway.track_gap_min)
     for station, visits in stands.items():
-        _overfull_station(visits, scenario.station[station].tracks or 0, gap_s)
-    _moves_in_one_second(scenario, legs, stands, gap_s)
+        _overfull_station(visits, tracks[station], gap_s)
 
 
 def _within(visits: Sequence[Visit], place: int, time: int) -> Iterator[Visit]:
@@ -82,31 +75,3 @@ def _overfull_station(stands: Sequence[Visit], tracks: int, gap_s: int) -> None:
             heapq.heappush(free_at, max(visit.departure + gap_s, visit.arrival + 1))
         else:
             visit.needs_track = False
-
-
-def _moves_in_one_second(scenario: Scenario, legs: Sequence[Leg], stands: dict[str, list[Visit]], gap_s: int) -> None:
-    """With gaps of zero, two trains may each need the other to move first, as when both pass a loop at once.
-
-    The replay moves one train at a time, so such a train may draw into the station without taking a track.
-    """
-    waits: set[Visit] = set()
-    awaited: set[Visit] = set()
-    for leg in legs:
-        entering, leaving = defaultdict(list), defaultdict(list)
-        for visit in leg.passages:
-            entering[visit.departure].append(visit)
-            leaving[visit.next.arrival].append(visit.next)
-        waits.update(visit for together in entering.values() for visit in together[1:])
-        awaited.update(visit for together in leaving.values() for visit in together[:-1])
-        for visit in legs[leg.opposite].passages:
-            if visit.departure in leaving:
-                waits.add(visit)
-                awaited.update(leaving[visit.departure])
-    for visit in sorted(awaited, key=lambda visit: visit.index):
-        if not visit.stands and visit in waits:
-            visit.stands, visit.needs_track = True, False
-        elif visit.stands and visit.needs_track and not gap_s:
-            there = [other for other in stands[visit.station] if other.arrival <= visit.arrival <= other.departure]
-            visit.needs_track = sum(other.needs_track for other in there) <= (
-                scenario.station[visit.station].tracks or 0
-            )
