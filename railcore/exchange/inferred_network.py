@@ -59,8 +59,8 @@ def infer_network(draft: Draft) -> None:
     for run in draft.runs:
         if run.length_km is None:
             run.visits = [run.visits[0], *(visit for leg in pairwise(run.visits) for visit in _expanded(*leg, via))]
-    used = (_pair(*leg) for run in draft.runs if run.length_km is None for leg in pairwise(_route(run)))
-    lines = as_lines(Section(*pair, km[pair]) for pair in dict.fromkeys(used))
+    used = dict.fromkeys(leg for run in draft.runs if run.length_km is None for leg in pairwise(_route(run)))
+    lines = as_lines(Section(*leg, km[_pair(*leg)]) for leg in used)
     draft.sections = [Section(*leg, km[_pair(*leg)]) for line in lines for leg in pairwise(line)]
     on_lines = [name for line in lines for name in line] + [visit.station for run in draft.runs for visit in run.visits]
     draft.stations = [station[name] for name in dict.fromkeys(on_lines)]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from railcore.clock import DAY
 from railcore.exchange.draft import Draft, unique_name
@@ -131,9 +131,14 @@ def _duties(cycle: Sequence[Chain], turnaround_s: int, draft: Draft) -> Iterator
         if first.destination != second.origin:
             message = "A unit's moves that the source does not show; check lists each as roster continuity"
             draft.log.add("left out", message, f"{first.destination} → {second.origin} after {first.name}")
-    # A cycle is as long as its highest day, so the days that its last train still needs stand at its start.
-    day = 1 + max(0, -((cycle[0].start - cycle[-1].end - turnaround_s) // DAY))
-    for chain in cycle:
-        for train, own_day in chain.duties:
-            yield Duty(cycle=cycle[0].name, day=day + own_day, train=train.name)
-        day += chain.days
+    # The days that pass before each train. A circuit of several days may start again on the day that it ends.
+    waits = []
+    for before, chain in pairwise([cycle[-1], *cycle]):
+        least = 0 if before is chain and chain.days > 1 else 1
+        waits.append(max(least, 1 - (chain.start - before.end - turnaround_s) // DAY))
+        waits += [later - earlier for (_, earlier), (_, later) in pairwise(chain.duties)]
+    # A cycle is as long as its highest day, so it must begin after a night, and any idle days stand at its start.
+    first_place = next(place for place, wait in enumerate(waits) if wait)
+    order = [*range(first_place, len(trains)), *range(first_place)]
+    for place, day in zip(order, accumulate(waits[place] for place in order), strict=True):
+        yield Duty(cycle=cycle[0].name, day=day, train=trains[place].name)

@@ -1,5 +1,6 @@
 """Reads a list of whole trips: trains for rostering, which run on no network."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from railcore.clock import DAY
@@ -41,6 +42,7 @@ def read_trips(path: Path, depots_path: Path | None, title: str | None, encoding
         if loose(depot.name) not in stations:
             hint = did_you_mean(depot.name, served, "")
             log.add("read", "Depots where no train starts or ends", depot.name + (hint and f"; {hint}"))
-        stations[loose(depot.name)] = as_station(depot)
+        name = stations.get(loose(depot.name), depot).name
+        stations[loose(name)] = replace(as_station(depot), name=name)
     draft.stations = list(stations.values())
     return draft

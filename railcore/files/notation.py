@@ -43,7 +43,7 @@ class Notation:
         bare = [found.groups("") for text in times if (found := _BARE_TIME.fullmatch(text))]
         self._fractions_of_day = any(len(part) > 2 and len(whole) == 1 for whole, part in bare)
         self._hours_dot_minutes = any(len(part) == 2 and part not in ("25", "75") for _, part in bare)
-        self._under_one = all(whole == "0" for whole, _ in bare) and len(bare) == sum(map(bool, times))
+        self._under_one = all(whole == "0" for whole, _ in bare)
         run_together = [whole for whole, part in bare if len(whole) > 2 and not part]
         self._run_together = all(whole[-2:] < "60" for whole in run_together) and (
             len(run_together) >= 10 or any(whole[0] == "0" for whole in run_together)

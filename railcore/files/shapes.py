@@ -47,13 +47,13 @@ def body(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Record]:
         notes.append(f"{sheet.file}: what stands above the header in row {header.record.number} is passed over.")
     for index, record in enumerate(records):
         filled = [cell for cell in record.cells if cell]
-        if record.cells == header.record.cells:
+        if record.cells == header.record.cells and len(filled) > 1:
             what = "repeats the header"
         elif index == 0 and len(header.places) > 1 and all(_is_unit(cell) for cell in filled):
             what = "gives units"
         elif filled[0].startswith("# ") or (filled[0] == "#" and len(filled) == 1):
             what = "is a comment"
-        elif index == len(records) - 1 and index and _is_total(filled):
+        elif index == len(records) - 1 and index and len(filled) > 1 and _is_total(filled):
             what = "is a total"
         else:
             yield record
