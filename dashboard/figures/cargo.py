@@ -16,12 +16,12 @@ from railcore.scenario import Leg, Scenario
 from railcore.services import Service, services
 from railcore.trains import DayType
 
-MOST_ROWS = 30
+_MOST_ROWS = 30
 """A figure with a row for each train or pattern draws this many, and says so on its axis."""
 
 _FULL_ROW = 0.72
 _MOST_NAMED_STATIONS = 40
-_MOST_FIGURED_STATIONS = 14
+_MOST_FIGURED_STATIONS = 30
 _NARROWEST_PX = 450
 
 
@@ -38,7 +38,7 @@ def stop_patterns(
         counts[service.stops] += service.count
         examples.setdefault(service.stops, service)
     shown = sorted(
-        (examples[stops] for stops, _ in counts.most_common(MOST_ROWS)),
+        (examples[stops] for stops, _ in counts.most_common(_MOST_ROWS)),
         key=lambda item: (not _runs_down(item, route), -counts[item.stops], -len(item.stops)),
     )
     lines, dots = Strokes(), Strokes()
@@ -73,7 +73,7 @@ def load_profiles(
     if plan.loads is None:
         return blank("This plan gives no loads.", look)
     shown = sorted(
-        sorted(running, key=lambda item: -item.tonne_km())[:MOST_ROWS],
+        sorted(running, key=lambda item: -item.tonne_km())[:_MOST_ROWS],
         key=lambda item: (not _runs_down(item, route), item.train.departure if item.train else 0, item.name),
     )
     bars: dict[str, list[Any]] = defaultdict(list)
@@ -153,8 +153,8 @@ def section_loads(
     most = max(table[leg] for table in (carried, capacity, *others) for leg in legs) or 1
     step = next(step for size in (1, 2, 5, 10) if (step := size * 10 ** floor(log10(most / 3))) >= most / 3)
     ticks = [step * place for place in range(-3, 4) if step * abs(place) <= most]
-    axis = {"title": {"text": "Tonnes a day"}, "range": [-1.25 * most, 1.25 * most], "zeroline": True}
-    axis |= {"zerolinecolor": look.theme.soft_ink, "tickvals": ticks, "ticktext": [f"{abs(t):,.10g}" for t in ticks]}
+    axis = {"title": {"text": "Tonnes a day"}, "range": [-1.25 * most, 1.25 * most]}
+    axis |= {"tickvals": ticks, "ticktext": [f"{abs(t):,.10g}" for t in ticks]}
     ways = [
         {"text": text, "x": 0.5, "y": y, "xref": "paper", "yref": "paper", "yanchor": anchor, "showarrow": False}
         for text, y, anchor in (
@@ -162,7 +162,8 @@ def section_loads(
             (f"← Towards {label(route.stations[0])}", 0, "bottom"),
         )
     ]
-    return _by_station(traces, look, route, axis, 220).update_layout(annotations=ways)
+    zero = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 0, "line": {"color": look.theme.paper}}
+    return _by_station(traces, look, route, axis, 220).update_layout(annotations=ways, shapes=[zero])
 
 
 def _by_section(scenario: Scenario, running: Sequence[Service]) -> tuple[dict[Leg, float], dict[Leg, float]]:

@@ -12,6 +12,8 @@ from railcore.trains import Call, Stop, Train
 from railstudy.replay_result import EventRow, Replay, TrainGroup
 
 _MOST_BARS = 8
+_LEAST_MIN = 0.05
+"""Less would be shown as 0.0."""
 
 Replays = Mapping[str, Replay]
 """By the name of the plan."""
@@ -29,9 +31,11 @@ def delay_distribution(replays: Replays, look: Look = PLAIN, *, group: TrainGrou
     for name, counts in histograms.items():
         total = sum(counts.values())
         shares = [100 * counts.get(item, 0) / total for item in classes]
+        figures = ["" if not share else "&lt;1" if share < 0.5 else f"{share:.0f}" for share in shares]
         traces.append(
             _bars(name, look)
             | {"x": classes, "y": shares, "hovertemplate": "%{y:.1f}% arrive %{x} min late<extra></extra>"}
+            | {"text": figures, "textposition": "outside", "textfont": {"size": 10}, "cliponaxis": False}
         )
     xaxis = {"title": {"text": "Delay at the terminus (min)"}, "type": "category"}
     yaxis = {"title": {"text": "Share of arrivals (%)"}}
@@ -39,13 +43,19 @@ def delay_distribution(replays: Replays, look: Look = PLAIN, *, group: TrainGrou
 
 
 def delay_causes(replays: Replays, look: Look = PLAIN, *, group: TrainGroup = "plan") -> go.Figure:
-    """The minutes a day that a group of trains loses, by cause."""
+    """The delay with which a group of trains arrives, by cause. Time lost and made up again is not in it."""
     lost: dict[str, dict[str, float]] = {name: defaultdict(float) for name in replays}
     for name, replay in replays.items():
         for row in replay.causes:
             if row.group == group:
-                lost[name][f"{label(row.cause.capitalize())} {aside(row.kind, look)}"] += row.lost_min
-    return _ranked(lost, look, "Time lost (min a day)", "These trains lose no time.", missing=0)
+                lost[name][f"{label(row.cause.capitalize())} {aside(row.kind, look)}"] += row.delay_min
+    return _ranked(
+        lost,
+        look,
+        "Delay at the terminus, summed over the trains (min a day)",
+        "These trains arrive without delay.",
+        missing=0,
+    )
 
 
 def bottlenecks(replays: Replays, look: Look = PLAIN) -> go.Figure:
@@ -91,7 +101,7 @@ def _ranked(
     for rows in minutes.values():
         for name, value in rows.items():
             worst[name] = max(worst[name], value)
-    names = sorted((name for name in worst if worst[name] > 0), key=lambda name: -worst[name])[:_MOST_BARS]
+    names = sorted((name for name in worst if worst[name] >= _LEAST_MIN), key=lambda name: -worst[name])[:_MOST_BARS]
     if not names:
         return blank(nothing, look)
     traces = [

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
@@ -19,6 +19,8 @@ from railcore.trains import DayType, Train
 
 _MOST_NAMED_TRAINS = 60
 _LABEL_GAP_PX = 15
+_NAME_ROOM_PX = 20
+_AROUND_THE_LINE_PX = 80 + 2 * _NAME_ROOM_PX
 _NARROWEST_PX = 450
 _TIMED_AT_SECTION_END = ("arrival headway", "overtaking")
 
@@ -49,7 +51,7 @@ def train_diagram(
     if not fixed and not planned:
         return blank("No timetabled train runs on this route.", look)
     replayed = _on_route(simulated, route, day_type)
-    hours = hours or busy_hours([*fixed, *planned, *replayed])
+    hours = hours or busy_hours([*fixed, *planned, *replayed], conflicts)
     everyone = [*scenario.fixed_trains, *(train for plan in plans for train in plan.trains)]
     idle = {train.name for train in everyone} - {train.name for train in everyone if train.runs_on(day_type)}
     conflicts, inherited = (
@@ -83,7 +85,7 @@ def train_diagram(
     marker = {"symbol": "x", "size": size, "color": theme.alarm, "line": {"color": theme.paper, "width": size / 12}}
     layers.append(_marks(conflicts, route, hours) | {"meta": "conflicts", "name": "Broken rules", "marker": marker})
 
-    height = min(760, max(400, 120 + 20 * len(route.stations)))
+    height = min(760, max(400, 120 + 22 * len(route.stations)))
     stations = _station_axis(route, [*fixed, *planned], height, look)
     return figure([layer for layer in layers if len(layer["x"])], look, height, clock_axis(*hours, fine=True), stations)
 
@@ -112,42 +114,50 @@ def _in_day(time: int, hours: Hours) -> float:
     return hours[0] + (time - hours[0] * HOUR) % DAY / HOUR
 
 
+class _Name(NamedTuple):
+    train: str
+    x: float
+    y: float
+    position: str
+    box: tuple[float, float, float, float]
+    """Its left, right, top and bottom, in hours and km."""
+
+
 def _train_names(trains: Sequence[Train], route: Route, hours: Hours, look: Look) -> dict[str, Any]:
     """Each train's name where it joins the route, unless another name is in the way."""
-    hours_per_px = (hours[1] - hours[0]) / _NARROWEST_PX
-    placed: list[tuple[float, float, str, str]] = []
-    for train in trains:
-        first, second = (train.calls[index] for index in next(route.stretches(train.route))[:2])
-        x, y = _in_day(first.departure, hours), route.km_at(first.station)
-        side = "top" if route.km_at(second.station) > y else "bottom"
-        if x <= hours[1] and not any(
-            abs(x - other_x) < (text_px(train.name) + text_px(name)) / 2 * hours_per_px
-            and (
-                abs(y - other_y) < route.km[-1] / 20 if side == other_side else 0 < abs(y - other_y) < route.km[-1] / 10
-            )
-            for other_x, other_y, other_side, name in placed
-        ):
-            placed.append((x, y, side, train.name))
-
-    def align(x: float, name: str) -> str:
-        half = text_px(name) / 2 * hours_per_px
-        return "right" if x - half < hours[0] else "left" if x + half > hours[1] else "center"
-
+    placed: list[_Name] = []
+    for name in (_name(train, route, hours) for train in trains):
+        left, right, top, bottom = name.box
+        if not any(left < r and le < right and top < b and t < bottom for le, r, t, b in (item.box for item in placed)):
+            placed.append(name)
     return {
         "type": "scatter",
         "mode": "markers+text",
         # The unseen marker holds the name clear of the line.
         "marker": {"size": 7, "opacity": 0},
         "meta": "names",
-        "x": [x for x, *_ in placed],
-        "y": [y for _, y, *_ in placed],
-        "text": [label(name) for *_, name in placed],
-        "customdata": [name for *_, name in placed],
-        "textposition": [f"{side} {align(x, name)}" for x, _, side, name in placed],
-        "textfont": {"size": 11, "color": look.theme.ink},
+        "x": [name.x for name in placed],
+        "y": [name.y for name in placed],
+        "text": [label(name.train) for name in placed],
+        "customdata": [name.train for name in placed],
+        "textposition": [name.position for name in placed],
+        "textfont": {"size": 11, "color": look.theme.ink, "shadow": ", ".join([f"0 0 2px {look.theme.paper}"] * 4)},
         "hoverinfo": "skip",
         "showlegend": False,
     }
+
+
+def _name(train: Train, route: Route, hours: Hours) -> _Name:
+    first, second = (train.calls[index] for index in next(route.stretches(train.route))[:2])
+    x, y = _in_day(first.departure, hours), route.km_at(first.station)
+    width, height = (text_px(train.name) + 8) * (hours[1] - hours[0]) / _NARROWEST_PX, route.km[-1] / 18
+    side, top = ("top", y - height) if route.km_at(second.station) > y else ("bottom", y)
+    align, left = "center", x - width / 2
+    if left < hours[0]:
+        align, left = "right", x
+    elif left + width > hours[1]:
+        align, left = "left", x - width
+    return _Name(train.name, x, y, f"{side} {align}", (left, left + width, top, top + height))
 
 
 def _marks(violations: Sequence[Violation], route: Route, hours: Hours) -> dict[str, Any]:
@@ -175,7 +185,8 @@ def _located(violations: Sequence[Violation], route: Route) -> Iterator[tuple[Vi
 def _station_axis(route: Route, trains: Sequence[Train], height: int, look: Look) -> dict[str, Any]:
     """A line for every station, and a name for as many as fit: the ends first, then the busiest."""
     length = route.km[-1]
-    gap_km = length * 1.14 * _LABEL_GAP_PX / (height - 90)
+    km_per_px = length / (height - _AROUND_THE_LINE_PX)
+    gap_km, edge_km = _LABEL_GAP_PX * km_per_px, _NAME_ROOM_PX * km_per_px
     stops = Counter(call.station for train in trains for call in train.calls if call.stands)
     named: set[str] = set()
     for name in (route.stations[0], route.stations[-1], *sorted(route.stations, key=lambda name: -stops[name])):
@@ -184,7 +195,8 @@ def _station_axis(route: Route, trains: Sequence[Train], height: int, look: Look
     digits = 0 if length >= 30 else 1
     return {
         "title": {"text": "Distance (km)"},
-        "range": [length * 1.07, -length * 0.07],
+        "range": [length + edge_km, -edge_km],
+        "ticklabelstandoff": 8,
         "tickvals": list(route.km),
         "ticktext": [
             f"{label(name)} {aside(f'{km:,.{digits}f}', look)}" if name in named else ""

@@ -141,6 +141,7 @@ def blank(message: str, look: Look) -> go.Figure:
 def clock_axis(start_h: int, end_h: int, *, fine: bool = False) -> dict[str, Any]:
     """An axis in hours that reads as a clock, past 24:00 too. A `fine` one finds closer ticks as it is zoomed."""
     axis = {"title": {"text": "Time of day (hh:mm)"}, "range": [start_h, end_h], "tickangle": 0}
+    axis["tickfont"] = {"size": 11}
     if fine:
         # Plotly's date axis would shift with the reader's time zone, and cannot say 25:00.
         names = {

@@ -10,6 +10,7 @@ import numpy as np
 
 from dashboard.figures.look import safe
 from dashboard.figures.routes import Route
+from railcore.check import Violation
 from railcore.clock import DAY, HOUR, MINUTE, format_clock
 from railcore.trains import Call, Train
 
@@ -20,7 +21,7 @@ WHOLE_DAY: Hours = (0, 24)
 
 # Plotly can be pointed at points only, so long runs get some on the way, unless that would slow a busy diagram.
 _HANDLE_EVERY_S = 10 * MINUTE
-_MOST_TRAINS_WITH_HANDLES = 150
+_MOST_TRAINS_WITH_HANDLES = 60
 _VERBS = {"work": "stops", "wait": "waits", "pass": "passes"}
 
 
@@ -58,14 +59,17 @@ class Strokes:
         } | style
 
 
-def busy_hours(trains: Iterable[Train]) -> Hours:
+def busy_hours(trains: Iterable[Train], conflicts: Iterable[Violation] = ()) -> Hours:
     """The day without its longest lull, so that a service from 06:00 to 01:00 is drawn unbroken as 6 to 25."""
     busy = {hour % 24 for train in trains for hour in range(train.departure // HOUR, -(-train.arrival // HOUR))}
+    # A train can be in conflict over a station track before it leaves.
+    busy |= {item.time // HOUR % 24 for item in conflicts if item.time is not None}
     if not 0 < len(busy) < 24:
         return WHOLE_DAY
     hours = sorted(busy)
-    lull, start = max(((after - before, after % 24) for before, after in pairwise([*hours, hours[0] + 24])), key=_first)
-    return start, start + 25 - lull
+    windows = ((25 - after + before, after % 24) for before, after in pairwise([*hours, hours[0] + 24]))
+    length, start = min(windows)
+    return start, start + length
 
 
 def day_shifts(since: float, until: float, hours: Hours) -> Iterator[int]:
@@ -82,7 +86,7 @@ def train_strokes(trains: Sequence[Train], route: Route, hours: Hours) -> Stroke
     strokes = Strokes()
     stations = {name: safe(name) for name in route.stations}
     for train in trains:
-        name = f"<b>{safe(train.name)}</b>"
+        name = safe(train.name)
         for stretch in route.stretches(train.route):
             points = [
                 Point(time, route.km_at(call.station), f"{name} {_doing(train, index, stations[call.station])}")
@@ -96,11 +100,6 @@ def train_strokes(trains: Sequence[Train], route: Route, hours: Hours) -> Stroke
                 times, km, words = zip(*_in_view(points, hours[0] * HOUR - shift, hours[1] * HOUR - shift), strict=True)
                 strokes.add([(time + shift) / HOUR for time in times], km, words, train.name)
     return strokes
-
-
-def _first(pair: tuple[int, int]) -> tuple[int, int]:
-    """Of two lulls as long, the one that ends earlier in the day."""
-    return pair[0], -pair[1]
 
 
 def _doing(train: Train, index: int, station: str) -> str:

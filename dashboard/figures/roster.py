@@ -15,7 +15,8 @@ from railcore.trains import DayType
 
 UNITS_A_PAGE = 40
 
-_NARROWEST_PX = 450
+_DAY_PX = 1050
+"""About how wide the chart is drawn. Where it is narrower, Plotly shrinks the captions."""
 
 
 class _Spell(NamedTuple):
@@ -49,6 +50,7 @@ def roster_chart(
         names += [f"{label(cycle)}, day {number}" if length > 1 else label(cycle) for number in range(1, length + 1)]
     shown = names[page * UNITS_A_PAGE :][:UNITS_A_PAGE]
     colour, theme = look.colour(plan.name), look.theme
+    font = {"color": theme.ink, "size": 11}
     edge = {"color": theme.paper, "width": 0.5}
     hatching = {"shape": "/", "fgcolor": theme.soft_ink, "bgcolor": theme.grid, "size": 5, "solidity": 0.25}
     styles: dict[str, dict[str, Any]] = {
@@ -57,12 +59,14 @@ def roster_chart(
         "Inspection": {"color": theme.grid, "pattern": hatching, "line": edge},
     }
     traces = [
-        _bars(of_kind) | {"name": kind, "meta": kind.lower(), "marker": marker, "textfont": {"color": theme.ink}}
+        _bars(of_kind) | {"name": kind, "meta": kind.lower(), "marker": marker, "textfont": font}
         for kind, marker in styles.items()
         if (of_kind := [piece for piece in pieces if piece[3].kind == kind])
     ]
-    height = 90 + max(90, (34 if len(shown) <= 12 else 22) * len(shown))
-    return figure(traces, look, height, clock_axis(*WHOLE_DAY), row_axis(shown, "Unit"), barmode="overlay")
+    height = 90 + max(68, (34 if len(shown) <= 12 else 26) * len(shown))
+    return figure(
+        traces, look, height, clock_axis(*WHOLE_DAY), row_axis(shown, "Unit"), barmode="overlay", margin={"l": 110}
+    )
 
 
 def trains_under_way(plans: Sequence[Plan], look: Look = PLAIN, *, day_type: DayType = "weekday") -> go.Figure:
@@ -121,13 +125,13 @@ def _spells(scenario: Scenario, plan: Plan, duties: Sequence[Duty]) -> Iterator[
 
 def _bars(pieces: Sequence[tuple[int, int, int, _Spell]]) -> dict[str, Any]:
     def caption(spell: _Spell, length: int) -> str:
-        room = length / DAY * _NARROWEST_PX * 2
+        room = length / DAY * _DAY_PX
         return next((safe(text) for text in spell.captions if len(text) <= 32 and text_px(text) <= room), "")
 
     return {
         "type": "bar",
         "orientation": "h",
-        "width": 0.7,
+        "width": 0.78,
         "y": [row for row, *_ in pieces],
         "base": [since / HOUR for _, since, _, _ in pieces],
         "x": [(until - since) / HOUR for _, since, until, _ in pieces],

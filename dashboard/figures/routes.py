@@ -16,6 +16,7 @@ Way = tuple[str, ...]
 # Fixed trains, and then bare length, only decide between routes that show as much of the plans.
 _FIXED_WEIGHT = 1e-4
 _IDLE_WEIGHT = 1e-8
+_MOST_DETOUR = 1.1
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,13 @@ class Route:
         lengths = (scenario.section[leg].length_km for leg in pairwise(stations))
         return cls(tuple(stations), tuple(accumulate(lengths, initial=0.0)))
 
-    @property
-    def name(self) -> str:
-        return f"{self.stations[0]} – {self.stations[-1]}"
+    def name_among(self, others: Sequence["Route"]) -> str:
+        """Its ends and length; and where another has the same ends, a station that tells them apart."""
+        ends = self.stations[0], self.stations[-1]
+        twins = [other for other in others if other != self and (other.stations[0], other.stations[-1]) == ends]
+        own = [name for name in self.stations if twins and not any(name in twin.place for twin in twins)]
+        via = f" via {own[len(own) // 2]}" if own else ""
+        return f"{ends[0]} – {ends[1]}{via}, {self.km[-1]:,.0f} km"
 
     @cached_property
     def place(self) -> Mapping[str, int]:
@@ -124,12 +129,16 @@ def _simple_pieces(scenario: Scenario, way: Way) -> Iterator[Way]:
         yield tuple(piece)
 
 
+def _is_detour(scenario: Scenario, way: Sequence[str]) -> bool:
+    return scenario.route_km(way) > _MOST_DETOUR * scenario.route_km(scenario.route(way[0], way[-1]) or way)
+
+
 def _extended(scenario: Scenario, way: Way, through: Mapping[Way, int]) -> Way:
-    """Carried on from its end for as long as the line does not branch, or trains show which branch to take."""
+    """Carried on from its end. At a junction it follows most trains, unless that would make it a detour."""
     stations = list(way)
     while onward := [name for name in scenario.neighbours[stations[-1]] if name not in stations]:
         uses, best = max((through[(*stations[-2:], name)], name) for name in onward)
-        if not uses and len(scenario.neighbours[stations[-1]]) > 2:
+        if len(scenario.neighbours[stations[-1]]) > 2 and (not uses or _is_detour(scenario, [*stations, best])):
             break
         stations.append(best)
     return tuple(stations)

@@ -22,10 +22,9 @@ def render_report(comparison: Comparison) -> str:
     plans = tuple(replace(item, plan=replace(item.plan, name=item.name)) for item in comparison.plans)
     comparison = replace(comparison, plans=plans)
     look = Look(tuple(item.name for item in plans))
-    pages = Environment(
-        loader=PackageLoader(__name__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    pages.filters |= {"clock": format_clock, "figure": _figure_json, "number": facts.number, "count": facts.count}
+    pages = Environment(loader=PackageLoader(__name__), autoescape=True, undefined=StrictUndefined, lstrip_blocks=True)
+    pages.filters |= {"clock": format_clock, "figure": _figure_json}
+    pages.filters |= {"number": facts.number, "signed": facts.signed, "count": facts.count}
     return pages.get_template("report.html").render(
         comparison=comparison,
         scenario=comparison.scenario,

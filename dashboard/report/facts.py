@@ -11,12 +11,18 @@ from railcore.scenario import Scenario
 from railstudy.comparison import ComparedPlan, Comparison, MeasureRow
 
 _MOST_CARDS = 6
+_COST_ITEMS = {
+    "cost_trains": "for trains",
+    "cost_km": "for distance",
+    "cost_stops": "for stops",
+    "cost_empty_runs": "for empty runs",
+}
 
 # Key, name and unit; "money" is the scenario's currency.
 _CARGO_SETTINGS = (
     ("train.capacity_t", "Train capacity", "t"),
     ("stations.handling_t_per_min", "Handling rate", "t/min"),
-    ("lines.objective", "The line plan aims at", ""),
+    ("lines.objective", "Objective of the line plan", ""),
     ("lines.max_stops", "Most stops on the way", ""),
 )
 _COST_SETTINGS = (
@@ -52,6 +58,10 @@ def number(value: float | None) -> str:
     return "–" if value is None else f"{value:,.{2 if abs(value) >= 1 else 4}f}".rstrip("0").rstrip(".")
 
 
+def signed(value: float, digits: int = 0) -> str:
+    return f"{value:+,.{digits}f}".replace("-", "−") if value else "0"
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 
@@ -82,8 +92,30 @@ def standing(item: ComparedPlan) -> str:
     return f"Plan {item.name} {does} and {rules}."
 
 
+def costs_are_defaults(scenario: Scenario) -> bool:
+    own = (
+        rate for kind in scenario.train_types for rate in (kind.cost_per_train, kind.cost_per_km, kind.cost_per_stop)
+    )
+    given = scenario.settings.costs.model_fields_set & {"per_train", "per_km", "per_stop"}
+    return not given and all(rate is None for rate in own)
+
+
 def cards(comparison: Comparison) -> list[MeasureRow]:
-    return [row for row in comparison.rows if row.headline][:_MOST_CARDS]
+    """The headline measures. Those on paper leave room for the replay's, where the losses tend to be."""
+    paper = [row for row in comparison.rows if row.headline and row.source == "paper"]
+    replay = [row for row in comparison.rows if row.headline and row.source == "replay"]
+    if len(comparison.plans) == 1 and costs_are_defaults(comparison.scenario):
+        paper = [row for row in paper if row.key != "operating_cost"]
+    if len(paper) > _MOST_CARDS - min(len(replay), 2):
+        paper = [row for row in paper if row.key != "trains"]
+    return [*paper, *replay][:_MOST_CARDS]
+
+
+def cost_items(comparison: Comparison) -> Iterator[tuple[str, list[float]]]:
+    """The parts of the operating cost that any plan pays, for each plan."""
+    for key, name in _COST_ITEMS.items():
+        if any(costs := [getattr(item.measures, key) for item in comparison.plans]):
+            yield name, costs
 
 
 def key_settings(comparison: Comparison) -> Iterator[Setting]:

@@ -63,7 +63,7 @@ def galleries(comparison: Comparison, look: Look) -> dict[str, Gallery]:
     ) -> Gallery:
         views = [
             View(
-                f"{route.name}, {route.km[-1]:,.0f} km" + f", {day}" * (len(days) > 1),
+                route.name_among(all_routes) + f", {day}" * (len(days) > 1),
                 [Chart(figure, item) for figure, item in zip(draw(route, day), shown, strict=True)],
                 len(route.stations) <= _MOST_STATIONS_AT_HALF_WIDTH and trains <= _MOST_TRAINS_AT_HALF_WIDTH,
             )
@@ -108,7 +108,10 @@ def _diagrams(
         for item in shown
     ]
     everyone = [*planned, *(train for trains in replayed for train in trains)]
-    hours = busy_hours(train for train in everyone if train.runs_on(day) and any(route.stretches(train.route)))
+    drawn = [train for train in everyone if train.runs_on(day) and any(route.stretches(train.route))]
+    hours = busy_hours(
+        drawn, [broken for item in shown for broken in item.check.violations if broken.place in route.place]
+    )
     return [
         train_diagram(
             scenario,

@@ -20,11 +20,11 @@ def test_delays_are_shares_so_that_plans_of_different_size_compare():
     assert not delay_distribution(replays, group="passenger").data
 
 
-def test_causes_rank_by_the_plan_that_suffers_most_and_keep_to_one_group():
-    entry = CauseShare("plan", "primary", "entry", 10, 4)
+def test_causes_rank_by_the_delay_left_at_the_terminus_and_keep_to_one_group():
+    entry = CauseShare("plan", "primary", "entry", 30, 10)
     replays = {
         "one": SimpleNamespace(causes=[CauseShare("passenger", "primary", "dwell", 99, 9), entry]),
-        "two": SimpleNamespace(causes=[CauseShare("plan", "knock-on", "headway", 12, 8), entry._replace(lost_min=7)]),
+        "two": SimpleNamespace(causes=[CauseShare("plan", "knock-on", "headway", 14, 12), entry._replace(delay_min=7)]),
     }
     figure = delay_causes(replays)
     assert row_names(figure) == ["Headway knock-on", "Entry primary"]

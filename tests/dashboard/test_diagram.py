@@ -7,7 +7,7 @@ from dashboard.figures.look import DARK, LIGHT, Look
 from dashboard.figures.paths import busy_hours
 from dashboard.figures.routes import Route
 from railcore.check import check
-from railcore.network import Closure, Section
+from railcore.network import Closure, Section, Station
 from railcore.plan import Plan
 from tests.builders import corridor, train
 from tests.dashboard.drawn import layer, layers, strokes
@@ -89,6 +89,20 @@ def test_a_conflict_is_marked_at_the_end_of_the_section_where_it_happens():
     plan = Plan("p", (train("T1", "B 24:00, A 24:45"), train("T2", "B 24:15, A 24:48")))
     marks = layer(train_diagram(corridor(), [plan], conflicts=check(corridor(), plan).violations), "conflicts")
     assert (marks.x, marks.y, marks.customdata) == ((0.8,), (0,), ("T2",))
+
+
+def test_the_hours_widen_to_show_a_conflict_before_the_first_departure():
+    """Both trains take A's one track 15 min before they leave."""
+    scenario = corridor("AB", {"stations.terminal_stand_min": 15}, stations=[Station("A", tracks=1), Station("B")])
+    plan = Plan("p", (train("T1", "A 08:00, B 08:30"), train("T2", "A 08:06, B 08:36")))
+    figure = train_diagram(scenario, [plan], conflicts=check(scenario, plan).violations)
+    assert layer(figure, "conflicts").x == pytest.approx((7.85,))
+    assert figure.layout.xaxis.range == (7, 9)
+
+
+def test_a_name_that_would_cover_another_is_left_out():
+    close = train("T3", "A 08:06, B 09:00, C 09:30")
+    assert layer(diagram(DOWN, close, UP, hours=(0, 24)), "names").text == ("T1", "T2")
 
 
 def test_only_the_part_on_the_chosen_route_is_drawn():

@@ -68,7 +68,9 @@ def galleries(page):
 def test_two_plans_side_by_side(opened):
     with opened(SCENARIO, MANUAL, LEAN) as page:
         verdict = compare(SCENARIO, [MANUAL, LEAN], runs=4).verdicts[0]
-        assert all(sentence in page.inner_text("#verdict") for sentence in verdict.sentences)
+        assert all(sentence in page.inner_text("#verdict") for sentence in (verdict.headline, *verdict.warnings))
+        assert all(sentence in page.inner_text(".balance") for sentence in (*verdict.gains, *verdict.losses))
+        assert page.locator("#measures .item").first.inner_text().split()[2:] == ["4,000", "2,000", "−2,000"]
         costs = page.locator("#measures tr", has_text="Operating cost").first.inner_text()
         assert costs.index("12,000") < costs.index("6,000") < costs.index("better")
         assert galleries(page) == ["diagrams", "loads", "sections", "rosters", "delays", "causes"]
@@ -88,6 +90,7 @@ def test_two_plans_side_by_side(opened):
         page.set_viewport_size({"width": 700, "height": 900})
         edges = page.eval_on_selector_all(".xtick", "ticks => ticks.map(tick => tick.getBoundingClientRect().right)")
         assert 600 < max(edges) <= 700
+        assert page.locator("#rosters .xtick", has_text="24:00").count() == 2
 
 
 def test_three_plans_with_and_without_times_on_a_branching_network(opened):
@@ -107,6 +110,7 @@ def test_one_plan_of_trips_without_network_or_demand(opened):
     trips = (train("T1", "A 08:00, C 09:00", length_km=200), train("T2", "C 22:00, A 26:00", length_km=200))
     with opened(corridor(sections=[]), Plan("trips", trips, roster=cycle("T1 T2"))) as page:
         assert "Plan trips runs 2 trains a day and breaks no rule." in page.inner_text("#verdict")
+        assert "gives no cost rates" in page.inner_text("#verdict")
         assert galleries(page)[:2] == ["under_way", "rosters"]
         assert page.locator("#cargo").count() == 0
 

@@ -37,6 +37,20 @@ def test_lines_count_by_their_frequency():
     assert ways(corridor("ABCDE", sections=FORK), plan)[0] == "ABE"
 
 
+def test_a_route_goes_on_past_a_junction_with_its_trains_but_not_round_in_a_loop():
+    """T2 shows the way on from C to D. With a direct A - D of 100 km, A - B - C - D is a detour."""
+    line = [Section(*pair, 100) for pair in ("AB", "BC", "CD")] + [Section("C", "E", 10), Section("B", "F", 10)]
+    plan = Plan("p", (train("T1", "A 08:00, B 08:30, C 09:00"), train("T2", "B 10:00, C 10:30, D 11:00")))
+    assert ways(corridor("ABCDEF", sections=line), plan)[0] == "ABCD"
+    loop = [*line, Section("A", "D", 100), Section("A", "E", 500), Section("D", "F", 500)]
+    assert ways(corridor("ABCDEF", sections=loop), plan)[0] == "ABC"
+
+
+def test_routes_with_the_same_ends_are_told_apart():
+    found = [Route(tuple("ABD"), (0, 1, 2)), Route(tuple("ACD"), (0, 1, 2)), Route(tuple("ABE"), (0, 1, 3))]
+    assert [route.name_among(found) for route in found] == ["A – D via B, 2 km", "A – D via C, 2 km", "A – E, 3 km"]
+
+
 def test_without_sections_there_is_no_route():
     plan = Plan("p", (train("T", "A 08:00, C 09:00", length_km=200),))
     assert main_route(corridor(sections=[]), [plan]) is None

@@ -29,14 +29,25 @@ for (const select of document.querySelectorAll(".gallery select")) {
   });
 }
 
+// On paper a chart is laid out at one width, whatever the screen's, and then scaled as a whole.
+const PRINTED_WIDTH = 1040;
+const shownCharts = () => document.querySelectorAll(".view:not([hidden]) .js-plotly-plot");
+
 addEventListener("beforeprint", () => {
-  for (const svg of document.querySelectorAll(".main-svg[width]")) {
-    const [width, height] = ["width", "height"].map((side) => svg.getAttribute(side));
-    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    svg.closest(".chart").style.setProperty("--shape", `${width} / ${height}`);
+  for (const chart of shownCharts()) {
+    const width = chart.closest(".pair") ? PRINTED_WIDTH / 2 : PRINTED_WIDTH;
+    const height = parseInt(chart.style.height);
+    Plotly.relayout(chart, { width, height });
+    chart.style.setProperty("--shape", `${width} / ${height}`);
+    chart.querySelectorAll(".main-svg").forEach((svg) => svg.setAttribute("viewBox", `0 0 ${width} ${height}`));
   }
 });
-addEventListener("afterprint", () => document.querySelectorAll(".main-svg").forEach((svg) => svg.removeAttribute("viewBox")));
+addEventListener("afterprint", () => {
+  for (const chart of shownCharts()) {
+    chart.querySelectorAll(".main-svg").forEach((svg) => svg.removeAttribute("viewBox"));
+    Plotly.relayout(chart, { width: null, height: null, autosize: true });
+  }
+});
 
 (async () => {
   for (const view of document.querySelectorAll(".view:not([hidden])")) await draw(view);
