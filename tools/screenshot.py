@@ -36,7 +36,7 @@ def screenshot(report: Path, picture: Path) -> None:
         page.goto(report.resolve().as_uri())
         page.wait_for_selector("body[data-drawn]")
         bottom = page.evaluate("document.querySelector('#trains').getBoundingClientRect().bottom")
-        page.screenshot(path=picture, full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": bottom + 16})
+        page.screenshot(path=picture, full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": bottom + 14})
 
 
 if __name__ == "__main__":
