@@ -5,28 +5,39 @@ from dataclasses import replace
 
 from optimize.budget import Budget
 from optimize.loads.fit import fit_loads
+from optimize.merit import merit
 from optimize.pattern import numbered
 from optimize.roster.fifo import fifo_roster
 from optimize.roster.fit import fit_roster
-from optimize.timetable.first_fit import Working, first_fit
+from optimize.timetable.first_fit import Working, back_to_back, first_fit
 from optimize.timetable.joint import keep_some
 from railcore.cargo import TONNE_TOLERANCE
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.services import services
+from railcore.trains import Train
 
 NO_TRAINS = Plan("", loads=(), roster=())
 
 
 def draft_plan(scenario: Scenario, workings: Sequence[Working], budget: Budget) -> Plan:
+    """Evenly spaced, or back to back if more of the trains can then be run."""
+    plan = _worked(scenario, first_fit(scenario, workings), budget.share(0.6))
+    if len(plan.trains) == len(workings):
+        return plan
+    tight = _worked(scenario, back_to_back(scenario, workings), budget)
+    return max(plan, tight, key=lambda item: merit(scenario, item))
+
+
+def _worked(scenario: Scenario, trains: Sequence[Train], budget: Budget) -> Plan:
     """Where the trains cannot all have a unit or reach the load factor, those that carry most are kept."""
-    plan = Plan("", tuple(first_fit(scenario, workings)))
-    if not plan.trains:
+    if not trains:
         return NO_TRAINS
+    plan = Plan("", tuple(trains))
     plan = replace(plan, loads=fit_loads(scenario, plan, budget.share(0.5))[1] or ())
-    roster = fifo_roster(scenario, plan.trains) or fit_roster(scenario, plan, budget.share(0.5))[1]
+    roster = fifo_roster(scenario, trains) or fit_roster(scenario, plan, budget.share(0.5))[1]
     if roster is None or not _full_enough(scenario, plan):
-        return tidied(scenario, keep_some(scenario, plan.trains, budget) or NO_TRAINS)
+        return tidied(scenario, keep_some(scenario, trains, budget) or NO_TRAINS)
     return tidied(scenario, replace(plan, roster=roster))
 
 

@@ -11,10 +11,11 @@ from optimize.lines.plans import line_plan, workings_of
 from optimize.lines.problem import line_problem
 from optimize.loads.fit import fit_loads
 from optimize.manual.express import thumb_workings
+from optimize.merit import carried_kg, line_objective, merit, timetable_objective
 from optimize.pattern import Pattern
 from optimize.solvers import Outcome
 from optimize.timetable.first_fit import Working
-from optimize.timetable.joint import carried_kg, time_all, time_some, timetable_bound, timetable_objective
+from optimize.timetable.joint import time_all, time_some, timetable_bound
 from railcore.measures import measure
 from railcore.plan import Plan, Stage
 from railcore.scenario import Scenario
@@ -41,7 +42,7 @@ def thumb_plan(scenario: Scenario, budget: Budget, *, lines_only: bool) -> Plan:
         plan = line_plan(scenario, Counter(working.pattern for working in workings), _with_grace(budget))
     else:
         plan = draft_plan(scenario, workings, _with_grace(budget))
-    outcome = Outcome("feasible", _line_objective(scenario, plan))
+    outcome = Outcome("feasible", line_objective(scenario, plan))
     stages = [outcome.stage("lines", "manual", budget.spent)]
     if not lines_only:
         stages.append(Outcome("feasible", timetable_objective(scenario, plan)).stage("timetable", "manual", 0))
@@ -56,7 +57,7 @@ def best_lines(scenario: Scenario, budget: Budget) -> Plan:
     step.report(done=True)
     options = [choice.frequencies] if choice.outcome.status == "optimal" else [choice.frequencies, thumb]
     plans = [line_plan(scenario, frequencies, _with_grace(budget)) for frequencies in options]
-    plan = max(plans, key=lambda plan: _merit(scenario, plan))
+    plan = max(plans, key=lambda plan: merit(scenario, plan))
     outcome = choice.outcome
     if plan is not plans[0] or not outcome.found:
         outcome = _judged(scenario, plan, LinePlanner(problem).bound_for(measure(scenario, plan).tonnes_served, budget))
@@ -100,10 +101,10 @@ class _Search:
             if not choice.outcome.found:
                 return
             wanted = line_plan(self.scenario, choice.frequencies, _with_grace(self.budget))
-            merit = _merit(self.scenario, wanted)[0], self._signed(choice.outcome.objective or 0)
-            if all_refuted and choice.outcome.bound is not None and (not self.proof or self.proof[0] == merit[0]):
-                self.proof = merit[0], choice.outcome.bound
-            if merit <= _merit(self.scenario, self.best):
+            hoped = merit(self.scenario, wanted)[0], self._signed(choice.outcome.objective or 0)
+            if all_refuted and choice.outcome.bound is not None and (not self.proof or self.proof[0] == hoped[0]):
+                self.proof = hoped[0], choice.outcome.bound
+            if hoped <= merit(self.scenario, self.best):
                 return
             before = self.best
             empties = [Working(pattern, {}) for pattern in choice.frequencies.elements() if pattern.empty]
@@ -152,18 +153,18 @@ class _Search:
         """With loads fitted as those of a manual plan are: the urgent cargo on the early trains."""
         refitted = replace(plan, loads=fit_loads(self.scenario, plan, Budget(_GRACE_S))[1])
         options = [tidied(self.scenario, item) for item in (refitted, plan) if item.loads is not None]
-        return max(options, key=lambda item: _merit(self.scenario, item))
+        return max(options, key=lambda item: merit(self.scenario, item))
 
     def _offer(self, plan: Plan, timed: Outcome | None = None) -> None:
         def rank(item: Plan) -> tuple[object, ...]:
-            return *_merit(self.scenario, item), -round(timetable_objective(self.scenario, item), 6)
+            return *merit(self.scenario, item), -round(timetable_objective(self.scenario, item), 6)
 
         if rank(plan) > rank(self.best) or (timed and rank(plan) == rank(self.best)):
             self.best, self.timed = plan, timed
 
     def _lines_stage(self) -> Stage:
         scenario = self.scenario
-        if self.proof and self.proof[0] == _merit(scenario, self.best)[0]:
+        if self.proof and self.proof[0] == merit(scenario, self.best)[0]:
             outcome = _judged(scenario, self.best, self.proof[1], carries_most=self.lines.carries_most)
         else:
             tonnes = measure(scenario, self.best).tonnes_served
@@ -184,21 +185,9 @@ def _with_grace(budget: Budget) -> Budget:
     return Budget(max(budget.left, _GRACE_S))
 
 
-def _line_objective(scenario: Scenario, plan: Plan) -> float:
-    measures = measure(scenario, plan)
-    return (measures.profit or 0) if scenario.settings.lines.objective == "profit" else measures.operating_cost
-
-
-def _merit(scenario: Scenario, plan: Plan) -> tuple[int, float]:
-    """More is better: the kilograms carried and then the cost saved, or the profit alone."""
-    if scenario.settings.lines.objective == "profit":
-        return 0, _line_objective(scenario, plan)
-    return sum(carried_kg(plan).values()), -_line_objective(scenario, plan)
-
-
 def _judged(scenario: Scenario, plan: Plan, bound: float, *, carries_most: bool = False) -> Outcome:
     """Optimal only where the bound is met and no plan could carry more."""
-    objective = _line_objective(scenario, plan)
+    objective = line_objective(scenario, plan)
     proved = abs(objective - bound) <= 0.01 + 1e-9 * abs(objective) and (
         carries_most or scenario.settings.lines.objective == "profit"
     )

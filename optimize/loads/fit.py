@@ -15,6 +15,11 @@ from railcore.scenario import Scenario
 from railcore.services import Service, services
 
 
+# What a kilogram costs in each quarter of a train's room, against 1 for arriving only just in time. Rising
+# costs share the cargo among the trains, which leaves each some room.
+_CROWDING = (0.0, 0.3, 0.6, 0.9)
+
+
 class _Ride(NamedTuple):
     service: str
     flow: Flow
@@ -27,13 +32,13 @@ class _Ride(NamedTuple):
 
 
 def fit_loads(scenario: Scenario, plan: Plan, budget: Budget) -> tuple[Outcome, tuple[Load, ...] | None]:
-    """Carry as much as the plan allows, and then the urgent cargo first. The outcome is in tonnes, or in margin."""
+    """All that the plan can carry, urgent cargo first and the trains evenly full. The outcome is in tonnes or margin."""
     model, offered = Mip(), offered_kg(scenario)
     rides: list[_Ride] = []
-    load_factors = []
+    load_factors, crowding = [], []
     for service in services(scenario, plan):
         own = list(_rides(model, scenario, service, offered))
-        _capacity(model, scenario, service, own)
+        crowding += _capacity(model, scenario, service, own)
         _handling_time(model, scenario, service, own)
         if scenario.settings.lines.min_load_factor and not service.empty:
             load_factors.append(_load_factor(model, scenario, service, own))
@@ -55,7 +60,7 @@ def fit_loads(scenario: Scenario, plan: Plan, budget: Budget) -> tuple[Outcome, 
     for flow, parts in by_flow.items():
         carried = round(sum(values[part] for part in parts))
         model.bound(demand[flow], carried, carried)
-    model.minimize((ride.lateness, ride.kg) for ride in rides)
+    model.minimize([*((ride.lateness, ride.kg) for ride in rides), *crowding])
     values = model.solve(budget, gap=1e-4, hint=values)[1] or values
     amounts = ((ride, round(values[ride.kg])) for ride in rides)
     return outcome, tuple(load_of(ride.service, ride.flow, kg, ride.day) for ride, kg in amounts if kg)
@@ -81,10 +86,13 @@ def _capacity_kg(scenario: Scenario, service: Service) -> int:
     return service.count * kilograms(scenario.rates(service.type).capacity_t)
 
 
-def _capacity(model: Mip, scenario: Scenario, service: Service, rides: Sequence[_Ride]) -> None:
+def _capacity(model: Mip, scenario: Scenario, service: Service, rides: Sequence[_Ride]) -> list[tuple[float, Variable]]:
+    """Returns the penalty for how full the train is at its fullest."""
+    quarters = [model.real(_capacity_kg(scenario, service) / len(_CROWDING)) for _ in _CROWDING]
     for leg in sorted({ride.board for ride in rides}):
-        on_board = ((1, ride.kg) for ride in rides if ride.board <= leg < ride.alight)
-        model.row(on_board, high=_capacity_kg(scenario, service))
+        on_board = [(1, ride.kg) for ride in rides if ride.board <= leg < ride.alight]
+        model.row([*on_board, *((-1, quarter) for quarter in quarters)], high=0)
+    return list(zip(_CROWDING, quarters, strict=True))
 
 
 def _handling_time(model: Mip, scenario: Scenario, service: Service, rides: Sequence[_Ride]) -> None:

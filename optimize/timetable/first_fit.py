@@ -11,7 +11,7 @@ from optimize.pattern import Pattern, train_names
 from optimize.timetable.path import Request, find_path
 from optimize.timetable.room import Room, hours_of
 from railcore.cargo import Flow
-from railcore.clock import MINUTE
+from railcore.clock import DAY, MINUTE
 from railcore.scenario import Scenario
 from railcore.trains import Train
 
@@ -39,6 +39,26 @@ def first_fit(scenario: Scenario, workings: Sequence[Working]) -> list[Train]:
             if path := find_path(room, spaced) or find_path(room, replace(spaced, not_before={}, not_after={})):
                 trains.append(request.pattern.timed(scenario, next(names), path))
                 room.take(trains[-1])
+    return trains
+
+
+def back_to_back(scenario: Scenario, workings: Sequence[Working]) -> list[Train]:
+    """For a fleet too small for even spacing: each train leaves as soon as the unit of the one before is ready."""
+    room, names = Room(scenario), train_names(scenario, "T")
+    waiting = sorted((_request(scenario, working) for working in workings), key=lambda item: _span(scenario, item))
+    trains: list[Train] = []
+    while waiting:
+        onward = [item for item in waiting if trains and item.pattern.route[0] == trains[-1].destination]
+        waiting.remove(request := (onward or waiting)[0])
+        request = replace(request, wanted=_span(scenario, request)[0])
+        tries = [request, replace(request, not_before={}, not_after={})]
+        if onward:
+            ready = trains[-1].arrival + scenario.turnaround_s(trains[-1].destination)
+            ready -= DAY * (ready > hours_of(scenario, request.pattern).last_departure)
+            tries.insert(0, replace(request, not_before={**request.not_before, 0: max(ready, request.wanted)}))
+        if path := next(filter(None, (find_path(room, item) for item in tries)), None):
+            trains.append(request.pattern.timed(scenario, next(names), path))
+            room.take(trains[-1])
     return trains
 
 

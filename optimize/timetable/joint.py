@@ -1,13 +1,13 @@
 """Chooses times, loads and roster together in one CP-SAT model."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
 from optimize.budget import Budget
-from optimize.cargo import KG, kilograms, worth_per_t
+from optimize.cargo import KG, worth_per_t
 from optimize.loads.rules import Loads
 from optimize.pattern import Pattern, train_names
 from optimize.roster.rules import Roster
@@ -17,31 +17,13 @@ from optimize.timetable.rules import add_path_rules
 from optimize.timetable.variables import TrainVariables, free_train, given_train
 from railcore.cargo import Flow
 from railcore.clock import DAY, MINUTE
-from railcore.measures import measure
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.trains import Train
 
 
-def carried_kg(plan: Plan) -> dict[Flow, int]:
-    total: Counter[Flow] = Counter()
-    for load in plan.loads or ():
-        total[load.flow] += kilograms(load.tonnes)
-    return dict(total)
-
-
-def timetable_objective(scenario: Scenario, plan: Plan) -> float:
-    """What `time_all` minimises."""
-    weights, measures = scenario.settings.timetable, measure(scenario, plan)
-    return (
-        weights.weight_minute * (measures.train_minutes or 0)
-        + weights.weight_unit * (measures.units or 0)
-        + weights.weight_inspection * (measures.inspections or 0)
-    )
-
-
 def timetable_bound(scenario: Scenario, patterns: Sequence[Pattern]) -> float:
-    """A bound on that objective that needs no search: least durations, and the units to run them back to back."""
+    """A bound that needs no search: the least durations, and the units to run them back to back."""
     weights = scenario.settings.timetable
     running_s = sum(pattern.least_duration_s(scenario) for pattern in patterns)
     turning_s = sum(scenario.turnaround_s(pattern.route[-1]) for pattern in patterns)
