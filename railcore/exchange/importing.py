@@ -61,12 +61,12 @@ def import_gtfs(
     feed: str | Path, *, date: datetime.date | str, routes: Sequence[str] = (), **options: Unpack[ImportOptions]
 ) -> Imported:
     """One date's rail service of a GTFS zip or folder; `routes` narrows it, by route id or name."""
-    return _import(feed, lambda: read_gtfs(Path(feed), date, routes, options.get("encoding")), options)
+    return _import([feed], lambda: read_gtfs(Path(feed), date, routes, options.get("encoding")), options)
 
 
 def import_qetrc(file: str | Path, **options: Unpack[ImportOptions]) -> Imported:
     """A qETRC or pyETRC train graph: lines, rulers, maintenance windows, trains and rosters."""
-    return _import(file, lambda: read_qetrc(Path(file), options.get("encoding")), options)
+    return _import([file], lambda: read_qetrc(Path(file), options.get("encoding")), options)
 
 
 def import_stop_times(
@@ -74,7 +74,7 @@ def import_stop_times(
 ) -> Imported:
     """A CSV file or workbook with a row for each call, or with stations down its side and a column for each train."""
     listed = Path(stations) if stations else None
-    return _import(file, lambda: read_stop_times(Path(file), listed, sheet, options.get("encoding")), options)
+    return _import([file, listed], lambda: read_stop_times(Path(file), listed, sheet, options.get("encoding")), options)
 
 
 def import_trips(
@@ -82,13 +82,14 @@ def import_trips(
 ) -> Imported:
     """A CSV file or workbook with a row for each train, to be rostered."""
     listed = Path(depots) if depots else None
-    return _import(file, lambda: read_trips(Path(file), listed, sheet, options.get("encoding")), options)
+    return _import([file, listed], lambda: read_trips(Path(file), listed, sheet, options.get("encoding")), options)
 
 
-def _import(file: str | Path, read: Callable[[], Draft], options: ImportOptions) -> Imported:
+def _import(files: Sequence[str | Path | None], read: Callable[[], Draft], options: ImportOptions) -> Imported:
+    inputs = [Path(file) for file in files if file is not None]
     if unknown := options.keys() - ImportOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
-    name = None if options.get("fixed") else options.get("plan", "imported")
+    name = None if options.get("fixed") else options.get("plan", saving.DEFAULT_PLAN)
     if name is not None and not layout.is_plan_name(name):
         raise InputError(Problem("--plan", f"a plan cannot be called '{name}'", layout.PLAN_NAME_RULE))
     out, into, force = options.get("out"), options.get("into"), options.get("force", False)
@@ -97,12 +98,11 @@ def _import(file: str | Path, read: Callable[[], Draft], options: ImportOptions)
     if before:
         base = before.with_settings(overrides)
     else:
-        title = clean(Path(file).resolve().stem)
-        base = Scenario(title, build_settings({"title": title}, overrides, "--set"), ())
+        base = Scenario(inputs[0].resolve().stem, build_settings({}, overrides, "--set"), ())
     folder = Path(out) if out else _in_place(before) if before else None
     in_place = before is not None and folder is not None and folder.resolve() == Path(str(before.path)).resolve()
     if folder:
-        saving.ensure_room(folder, name, in_place=in_place, force=force)
+        saving.ensure_room(folder, name, inputs, in_place=in_place, force=force)
     if before and name in plan_names(before) and not force:
         fix = "give the new plan another name with --plan, or add --force to replace it"
         raise InputError(Problem(str(into), f"it has a plan called {name} already", fix))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import tomli_w
 
+from railcore.errors import InputError, Problem
 from railcore.exchange.draft import ImportNote
 from railcore.files import layout
 from railcore.files.atomic import ensure_writable, write_folder
@@ -19,10 +20,15 @@ from railcore.plan import Plan
 from railcore.scenario import Scenario
 
 LOG_FILE = "import.log"
+DEFAULT_PLAN = "imported"
 
 
-def ensure_room(folder: Path, plan: str | None, *, in_place: bool, force: bool) -> None:
-    """Refuse before the work what would be refused after it."""
+def ensure_room(folder: Path, plan: str | None, inputs: Sequence[Path], *, in_place: bool, force: bool) -> None:
+    """Refuse before the work what would be refused after it. Not even --force replaces the files to import."""
+    if folder.is_dir() and not in_place:
+        tables = {path.resolve() for table in layout.SCENARIO_TABLES for path in Folder(folder).files_of(table.name)}
+        if own := [path for path in inputs if path.resolve() in tables]:
+            raise InputError(Problem(str(own[0]), "the new scenario would replace it", "give --out another folder"))
     entries = [f"{layout.PLANS_FOLDER}/{plan}"] if plan else []
     ensure_writable(folder, entries if in_place else [*SCENARIO_ENTRIES, *entries, LOG_FILE], force=force)
 
@@ -36,7 +42,9 @@ def log_text(heading: str, notes: Sequence[ImportNote]) -> str:
 
 
 def save_new(scenario: Scenario, plan: Plan | None, log: str, folder: Path, *, force: bool) -> None:
-    write_scenario_files(folder, {**scenario_files(scenario, [plan] if plan else []), LOG_FILE: log}, force=force)
+    files: dict[str, str | bytes] = {**scenario_files(scenario, [plan] if plan else []), LOG_FILE: log}
+    # The plan of an earlier import would repeat the trains that are now fixed.
+    write_scenario_files(folder, files, [] if plan else [f"{layout.PLANS_FOLDER}/{DEFAULT_PLAN}"], force=force)
 
 
 def save_changes(

@@ -1,5 +1,6 @@
 """Copies a scenario as it was written, comments and extra columns included."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from railcore.files import layout
@@ -46,9 +47,11 @@ def settings_text(scenario: Scenario) -> str:
     return text
 
 
-def write_scenario_files(folder: Path, files: dict[str, str | bytes], *, force: bool) -> None:
-    """Tables of an earlier scenario go, however they were named; its other plans stay."""
+def write_scenario_files(
+    folder: Path, files: dict[str, str | bytes], stale: Sequence[str] = (), *, force: bool
+) -> None:
+    """Tables of an earlier scenario go, however they were named, and so does all that is `stale`; other plans stay."""
     present = Folder(folder).files_of if folder.is_dir() else lambda table: []
     earlier = [path.name for table in layout.SCENARIO_TABLES for path in present(table.name)]
     new = ["/".join(name.split("/")[:2]) for name in files]
-    write_folder(folder, files, list(dict.fromkeys([*SCENARIO_ENTRIES, *earlier, *new])), force=force)
+    write_folder(folder, files, list(dict.fromkeys([*SCENARIO_ENTRIES, *earlier, *stale, *new])), force=force)

@@ -6,11 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from railcore.columns import Table
+from railcore.exchange import tables
 from railcore.files import layout
+from railcore.files.vocabulary import SYNONYMS
 from railcore.overrides import setting_fields, setting_in
 from railcore.settings import Settings
 
 MARK = "<!-- Generated below this line by `make reference`. -->\n"
+_IMPORT_TABLES: tuple[tuple[str, Table[Any]], ...] = (
+    ("Stop times", tables.STOP_TIMES),
+    ("Stations of a line", tables.POSTS),
+    ("Trips", tables.TRIPS),
+    ("Depots", tables.DEPOTS),
+)
 
 
 def reference() -> str:
@@ -20,6 +28,11 @@ def reference() -> str:
     lines += ["", "## Plan tables"]
     for table in layout.PLAN_TABLES:
         lines += _table(table)
+    lines += ["", "## Import tables"]
+    for heading, table in _IMPORT_TABLES:
+        lines += _table(table, heading)
+    lines += ["", "## Other headers", "", "| Column | Also read from |", "| --- | --- |"]
+    lines += [f"| `{header}` | {', '.join(words)} |" for header, words in SYNONYMS.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -35,11 +48,14 @@ def _settings() -> Iterator[str]:
         yield f"| `{key}` | {shown} | {info.description} |"
 
 
-def _table(table: Table[Any]) -> Iterator[str]:
-    yield from ("", f"### {table.name}.csv", "", table.meaning + (" Required." if table.required else ""), "")
+def _table(table: Table[Any], heading: str = "") -> Iterator[str]:
+    heading = heading or f"{table.name}.csv"
+    yield from ("", f"### {heading}", "", table.meaning + (" Required." if table.required else ""), "")
     yield "| Column | Type | Default | Meaning |"
     yield "| --- | --- | --- | --- |"
     for item in table.columns:
+        if table is not layout.STATIONS and item in layout.STATIONS.columns[1:]:
+            continue
         default = "required" if item.required else "" if item.default is None else item.kind.format(item.default)
         yield f"| `{item.header}` | {item.kind.name} | {default} | {item.meaning} |"
 

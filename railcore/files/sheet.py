@@ -95,6 +95,6 @@ def _records(text: str, separator: str, file: str) -> list[Record]:
 def _fit(text: str, separator: str) -> tuple[int, int]:
     """The right separator gives a header that we know, or else rows of equal width."""
     rows = list(islice(csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True), 60))
+    headers, width = max(((sum(map(is_known_header, row)), len(row)) for row in rows), default=(0, 0))
     widths = Counter(len(row) for row in rows if len(row) > 1)
-    headers = max((sum(map(is_known_header, row)) for row in rows), default=0)
-    return headers, max(widths.values(), default=0)
+    return headers, width if headers else max(widths.values(), default=0)

@@ -199,7 +199,5 @@ def _report(result: Imported, *, as_json: bool) -> None:
     terminal.say(f"The whole list is in {Path(str(scenario.path), LOG_FILE)}.")
     if plan is None:
         terminal.say(f"Next: enter the cargo in demand.csv, then railplan run {folder} --out results")
-    elif scenario.sections:
-        terminal.say(f"Next: railplan check {folder} {quote(plan.name)}")
     else:
-        terminal.say(f"Next: railplan optimize {folder} --out roster")
+        terminal.say(f"Next: railplan check {folder} {quote(plan.name)}")

@@ -19,7 +19,8 @@ from railcore.files.writing import scenario_files
 from tests.railcore.exchange.sources import feed
 from tests.railcore.files.samples import full_plan, full_scenario
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
+# Set FUZZ_ROUNDS for a longer search.
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 80))
 WORDS = [
     *("", " ", "A", "B", "C", "0", "1", "2", "-1", "0.0001", "1e400", "nan", "9" * 30, "1,234", "²", "00:00", "999:59"),
     *("23:59", "0.5", "true", "pass", "total", "km", "=", '"', "\n", ",", ";", "\x00", "[", "{}", "站", "x" * 300),

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from railcore.check import check
+from railcore.exchange import gtfs_feed
 from railcore.exchange.importing import import_gtfs
 from railcore.files import limits
 from railcore.measures import fleet
@@ -58,6 +59,12 @@ def test_a_nested_feed_with_calendar_dates_alone_and_the_same_as_a_folder(tmp_pa
         archive.extractall(tmp_path)
     for source in (path, tmp_path / "2024"):
         assert [sketch(item) for item in import_gtfs(source, date=MONDAY).plan.trains] == [SHORT]
+
+
+def test_a_table_too_large_to_hold_is_read_as_a_stream(tmp_path, monkeypatch):
+    monkeypatch.setattr(gtfs_feed, "_STREAMED_FROM", 0)
+    stops = "\ufeffstop_id,stop_name\r\nA,Köln\r\nB,Bonn\r\n"
+    assert [sketch(item) for item in imported(tmp_path, stops=stops).plan.trains] == ["Köln 08:00, Bonn 08:10"]
 
 
 def test_rail_only_by_basic_and_extended_route_types(tmp_path):
