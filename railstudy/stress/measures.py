@@ -31,11 +31,13 @@ def measure_of(key: str) -> Measure:
     return replace(MEASURES[name], label=f"{MEASURES[name].label}, {product}") if product else MEASURES[name]
 
 
-def figure_text(key: str, value: float, *, unit: bool = True) -> str:
-    measure = measure_of(key)
-    if measure.unit == "%":
-        return f"{100 * value:.{measure.digits}f}{'%' * unit}"
-    return f"{value:,.{measure.digits}f} {measure.unit if unit and measure.unit != 'money' else ''}".strip()
+def scale_of(key: str) -> int:
+    """Shares are kept as 0 to 1 and shown in per cent."""
+    return 100 if measure_of(key).unit == "%" else 1
+
+
+def figure_text(key: str, value: float) -> str:
+    return f"{scale_of(key) * value:,.{measure_of(key).digits}f}"
 
 
 @dataclass(frozen=True, slots=True)
