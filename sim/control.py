@@ -42,7 +42,7 @@ class Control:
             hindrance = self._shut(way, visit, now, stopped)
         hindrance = hindrance or way.bars_entry(visit, now) or self.priority.bars(way, visit, now, insists=insists)
         if hindrance is None and self.zones:
-            hindrance = self.zones.bars(visit, running=True)
+            hindrance = self.zones.bars(visit, now, running=True)
         if hindrance:
             self.priority.asking.setdefault(visit, now)
         return hindrance
@@ -59,7 +59,7 @@ class Control:
         if way := self.ways[visit.leg]:
             way.enter(visit, now, due)
         if self.zones:
-            self.zones.move(visit, running=True)
+            self.zones.move(visit, now, running=True)
         self.priority.next_visit[index] = ahead
         self.priority.due[index] = due + ahead.dwell_s
         return due
@@ -69,13 +69,13 @@ class Control:
             return None
         hindrance = self.tracks[visit.station].bars(visit, now)
         if hindrance is None and self.zones:
-            return self.zones.bars(visit, running=False)
+            return self.zones.bars(visit, now, running=False)
         return hindrance
 
     def stand(self, visit: Visit, since: int) -> int:
         """Returns from when the train has its track."""
         if self.zones:
-            self.zones.move(visit, running=False)
+            self.zones.move(visit, self.waits.now, running=False)
         return self.tracks[visit.station].take(visit, since) if visit.needs_track else since
 
     def start_s(self, visit: Visit) -> int:
