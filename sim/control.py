@@ -40,7 +40,15 @@ class Control:
         hindrance = None
         if visit.closures or self.incidents[visit.leg]:
             hindrance = self._shut(way, visit, now, stopped)
-        hindrance = hindrance or way.bars_entry(visit, now) or self.priority.bars(way, visit, now, insists=insists)
+        if hindrance is None and (now < way.entry_clear or way.opposite):
+            hindrance = way.bars_entry(visit, now)
+        # A train that is next in the plan, and on time or well ahead of the one behind, has no rival.
+        pending = way.pending
+        if hindrance is None and (
+            pending[-1] is not visit
+            or (now != visit.departure and len(pending) > 1 and pending[-2].departure < now + visit.reach_s)
+        ):
+            hindrance = self.priority.bars(way, visit, now, insists=insists)
         if hindrance is None and self.zones:
             hindrance = self.zones.bars(visit, now, running=True)
         if hindrance:

@@ -29,17 +29,20 @@ def _within(visits: Sequence[Visit], place: int, time: int) -> Iterator[Visit]:
 
 
 def _short_gaps_and_overtaking(leg: Leg) -> None:
+    """A pair keeps its short gap when delays reverse its order."""
     lenient = [visit for visit in leg.passages if visit.trip.lenient]
     for place, leader in enumerate(lenient):
         for follower in _within(lenient, place, leader.departure + leader.reach_s):
             if (gap := follower.departure - leader.departure) < leg.entry_gap_s(leader, follower):
                 follower.entry_gaps = {**follower.entry_gaps, leader: gap}
+                leader.entry_gaps = {**leader.entry_gaps, follower: min(gap, leg.entry_gap_s(follower, leader))}
             first, second = leader, follower
             if follower.next.arrival < leader.next.arrival:
                 follower.ignores |= {leader}
                 first, second = follower, leader
             if (gap := second.next.arrival - first.next.arrival) < leg.exit_gap_s(first, second):
                 second.exit_gaps = {**second.exit_gaps, first: gap}
+                first.exit_gaps = {**first.exit_gaps, second: min(gap, leg.exit_gap_s(second, first))}
 
 
 def _opposing_trains(leg: Leg) -> None:

@@ -55,7 +55,7 @@ class Journeys:
         while True:
             if standing:
                 while hindrance := control.bars_entry(visit, now, stopped=stopped_by is not None):
-                    now = yield from self.waits.lose(trip, hindrance)
+                    now = yield from self.waits.lose(trip, hindrance, now)
                 if visit.needs_track:
                     control.tracks[visit.station].release(visit, now)
             departures[visit.index] = now
@@ -106,7 +106,7 @@ class Journeys:
                     if not self._only_slows(behind, hindrance, now):
                         # With no track for it, it stands at the signal outside and blocks the line.
                         hindrance = stopped_by = _either(hindrance, no_track)
-            now = yield from self.waits.lose(trip, hindrance)
+            now = yield from self.waits.lose(trip, hindrance, now)
 
     def _only_slows(self, behind: Visit, hindrance: Hindrance, now: int) -> bool:
         if hindrance.signals or hindrance.until is None:
@@ -133,9 +133,9 @@ class Journeys:
         """When the train is ready to go on."""
         trip, delay, station = visit.trip, self.waits.delay, visit.station
         done = now + visit.dwell_s
-        ready = max(visit.departure, min(done, now + visit.departure - visit.arrival))
-        if done > ready:
-            ready = delay(trip, ready, done, Cause.SHORT_DWELL, station)
+        ready = done if done > visit.departure else visit.departure
+        if visit.dwell_s > (planned_s := visit.departure - visit.arrival):
+            delay(trip, now + planned_s, done, Cause.SHORT_DWELL, station)
         if trip in self.cargo.holds and trip.train.calls[visit.position].stop == "work":
             job = self.cargo.handle(visit, now, ready)
             ready = delay(trip, ready, now + job.end - job.start, Cause.HANDLING, station)

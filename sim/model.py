@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from sim.causes import Cause
+from sim.collector import collector_paused
 from sim.dispatch import Dispatcher, chosen_dispatcher
 from sim.journeys import Journeys
 from sim.layout import Layout, ReplayError
@@ -17,6 +18,7 @@ _MOST_NAMED = 12
 
 
 class Model:
+    @collector_paused()
     def __init__(
         self, scenario: Scenario, plan: Plan, *, undisturbed: bool = False, dispatcher: Dispatcher | None = None
     ) -> None:
@@ -25,6 +27,7 @@ class Model:
         self.dispatcher = dispatcher or chosen_dispatcher(scenario.settings.replay)
         self.luck = None if undisturbed else Luck(self.layout.schedule)
 
+    @collector_paused()
     def run(self, seed: int = 0, run: int = 0) -> Outcome:
         layout = self.layout
         if self.luck:

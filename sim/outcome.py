@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railcore.clock import DAY
 from sim.cargo import Ride
+from sim.collector import collector_paused
 from sim.journeys import Journeys
 from sim.schedule import Trip, Visit
 from sim.tables import CargoRow, DelayRow, EventRow, Tables, UnitRow
@@ -41,6 +42,7 @@ class Outcome:
     def on_time(self, ride: Ride) -> bool:
         return ride.lot.deadline is None or self.arrivals[ride.alight.index] <= ride.lot.deadline
 
+    @collector_paused()
     def tables(self) -> Tables:
         measured = [trip for trip in self.layout.schedule.trips if trip.measured]
         return Tables(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sim.causes import Cause
 from sim.dispatch import Dispatcher, Meeting, PlannedOrder
+from sim.legs import Leg
 from sim.schedule import Trip, Visit
 from sim.sections import Way
 from sim.waiting import Hindrance, Waits
@@ -39,57 +40,47 @@ class Priority:
         pending = way.pending
         if self.strict:
             first = pending[-1]
-            if first is not visit and self.dispatcher.gives_way(self._meeting(way, visit, first, now)):
+            if first is not visit and self.dispatcher.gives_way(self._meeting(way, visit, first, now, now, 0)):
                 return Hindrance(Cause.GIVING_WAY, way.leg.name, first.trip, None, (way.signal,))
-            return None
-        horizon = now + visit.reach_s
-        if pending[-1] is visit and (now == visit.departure or len(pending) == 1 or pending[-2].departure >= horizon):
             return None
         if now == visit.departure and self.waits.settled != now and (twin := _twin(pending, visit)):
             return Hindrance(Cause.GIVING_WAY, way.leg.name, twin.trip, now, (way.signal,))
         limit = self.holding.get(visit, now) + self.max_hold_s
         if insists or now >= limit:
             return None
+        horizon, planned_first = now + (visit.reach_s or 1), True
         for rival in reversed(pending):
-            if rival.departure >= horizon and rival.departure > now:
+            if rival.departure >= horizon:
                 break
-            if rival.trip is not visit.trip and self._gives_way(way, visit, rival, now):
+            if rival is visit:
+                planned_first = False
+            elif rival.trip is not visit.trip and self._gives_way(way, visit, rival, now, planned_first):
                 self.holding.setdefault(visit, now)
-                return Hindrance(
-                    Cause.GIVING_WAY, way.leg.name, rival.trip, min(limit, now + _ASK_AGAIN_S), (way.signal,)
-                )
+                until = min(limit, now + _ASK_AGAIN_S)
+                return Hindrance(Cause.GIVING_WAY, way.leg.name, rival.trip, until, (way.signal,))
         return None
 
-    def _gives_way(self, way: Way, visit: Visit, rival: Visit, now: int) -> bool:
-        meeting = self._meeting(way, visit, rival, now)
-        matters = meeting.rival_planned_first or meeting.rival_loses_s or meeting.rival_ready < meeting.ready
-        return bool(matters) and not self._is_stuck(rival.trip) and self.dispatcher.gives_way(meeting)
-
-    def _meeting(self, way: Way, visit: Visit, rival: Visit, now: int) -> Meeting:
-        leg, trip, other = way.leg, visit.trip, rival.trip
+    def _gives_way(self, way: Way, visit: Visit, rival: Visit, now: int, planned_first: bool) -> bool:
         expected = self._expected(rival, now)
-        arrival = max(visit.next.arrival, now + visit.run_s)
-        if rival in visit.ignores or visit in rival.ignores:
-            loses = 0
-        elif rival.leg == visit.leg:
-            loses = max(
-                now + leg.entry_gap_s(visit, rival) - expected,
-                arrival + leg.exit_gap_s(visit, rival) - max(rival.next.arrival, expected + rival.run_s),
-            )
-        else:
-            loses = arrival + leg.opposing_gap_s(visit, rival) - expected
+        loses_s = _loses_s(way.leg, visit, rival, now, expected)
+        if not (planned_first or loses_s or self.asking.get(rival, expected) < self.asking.get(visit, now)):
+            return False
+        meeting = self._meeting(way, visit, rival, now, expected, loses_s)
+        return self.dispatcher.gives_way(meeting) and not self._is_stuck(rival.trip)
+
+    def _meeting(self, way: Way, visit: Visit, rival: Visit, now: int, expected: int, loses_s: int) -> Meeting:
         return Meeting(
-            trip.train,
-            other.train,
-            leg.start,
-            leg.end,
+            visit.trip.train,
+            rival.trip.train,
+            way.leg.start,
+            way.leg.end,
             now,
-            trip.passenger,
-            other.passenger,
+            visit.trip.passenger,
+            rival.trip.passenger,
             self.asking.get(visit, now),
             self.asking.get(rival, expected),
             rival.entry_order() < visit.entry_order(),
-            max(0, loses),
+            loses_s,
         )
 
     def _expected(self, rival: Visit, now: int) -> int:
@@ -105,6 +96,20 @@ class Priority:
         while hindrance and hindrance.cause is Cause.TRAIN_AHEAD and hindrance.until is None and hindrance.by:
             hindrance = self.waits.waiting.get(hindrance.by)
         return hindrance is not None and hindrance.cause in _OPEN_ENDED
+
+
+def _loses_s(leg: Leg, visit: Visit, rival: Visit, now: int, expected: int) -> int:
+    """What a rival that could enter at `expected` loses to a train that enters now."""
+    if rival in visit.ignores or visit in rival.ignores:
+        return 0
+    arrival = max(visit.next.arrival, now + visit.run_s)
+    if rival.leg != visit.leg:
+        return max(0, arrival + leg.opposing_gap_s(visit, rival) - expected)
+    return max(
+        0,
+        now + leg.entry_gap_s(visit, rival) - expected,
+        arrival + leg.exit_gap_s(visit, rival) - max(rival.next.arrival, expected + rival.run_s),
+    )
 
 
 def _twin(pending: Sequence[Visit], visit: Visit) -> Visit | None:

@@ -1,12 +1,12 @@
 """A leg during a run: who is in it, and who may enter or leave."""
 
-import math
 from collections.abc import Callable, Sequence
+from operator import indexOf
 
 from sim.causes import Cause
 from sim.legs import Leg
 from sim.schedule import Visit
-from sim.waiting import Hindrance, Signal, wake
+from sim.waiting import LONG_AGO, Hindrance, Signal, wake
 
 _Log = list[tuple[int, Visit]]
 
@@ -23,8 +23,9 @@ class Way:
         self.inside: dict[Visit, int] = {}
         """In running order, with the time at which each can reach the end."""
         self.entered: _Log = []
+        """This and `left` go back only as far as a headway can reach."""
         self.left: _Log = []
-        self.entry_clear = self.exit_clear = -math.inf
+        self.entry_clear = self.exit_clear = LONG_AGO
         """From then on no headway can bind, whatever the train."""
 
     def bars_entry(self, visit: Visit, now: int) -> Hindrance | None:
@@ -40,15 +41,18 @@ class Way:
         return None
 
     def bars_exit(self, visit: Visit, now: int) -> Hindrance | None:
-        leg, ahead = self.leg, None
+        ahead = None
         for other in self.inside:
             if other is visit:
                 break
             if other not in visit.ignores:
                 ahead = other
+        if ahead is None and now >= self.exit_clear:
+            return None
+        leg = self.leg
         if ahead:
             return Hindrance(Cause.TRAIN_AHEAD, leg.name, ahead.trip, None, (self.signal,))
-        if now < self.exit_clear and (found := _behind(self.left, visit, now, leg.widest_exit_s, leg.exit_gap_s)):
+        if found := _behind(self.left, visit, now, leg.widest_exit_s, leg.exit_gap_s):
             return Hindrance(Cause.TRAIN_AHEAD, leg.name, found[1].trip, found[0])
         return None
 
@@ -64,8 +68,10 @@ class Way:
         if pending[-1] is visit:
             pending.pop()
         else:
-            del pending[next(place for place in range(-2, -len(pending) - 1, -1) if pending[place] is visit)]
+            del pending[-1 - indexOf(reversed(pending), visit)]
         self.inside[visit] = due
+        if now >= self.entry_clear:
+            self.entered.clear()
         self.entered.append((now, visit))
         self.entry_clear = now + self.leg.widest_entry_s
         if self.signal:
@@ -73,6 +79,8 @@ class Way:
 
     def leave(self, visit: Visit, now: int) -> None:
         del self.inside[visit]
+        if now >= self.exit_clear + self.leg.opposing_s:
+            self.left.clear()
         self.left.append((now, visit))
         self.exit_clear = now + self.leg.widest_exit_s
         if self.signal:

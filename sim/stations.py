@@ -6,9 +6,7 @@ from collections.abc import Sequence
 
 from sim.causes import Cause
 from sim.schedule import Trip, Visit
-from sim.waiting import Hindrance, Signal, wake
-
-LONG_AGO = -(2**62)
+from sim.waiting import LONG_AGO, Hindrance, Signal, wake
 
 
 class Tracks:
@@ -42,16 +40,21 @@ class Tracks:
         A turnaround may be shorter than the stand before departure, so a train at its origin may ask for a time that
         has passed. Each train therefore takes the track freed last, and leaves those that have been free longest.
         """
-        since = max(since, self.free.pop(max(0, bisect_right(self.free, since) - 1)))
+        if place := bisect_right(self.free, since):
+            del self.free[place - 1]
+        else:
+            since = self.free.pop(0)
         self.holders[visit] = since
         return since
 
     def release(self, visit: Visit, until: int) -> None:
-        free_at = max(until + self.gap_s, self.holders.pop(visit) + 1)
+        # Even a stand of no length has the track for its second.
+        free_at = until + (self.gap_s or (self.holders[visit] == until))
+        del self.holders[visit]
         insort(self.free, free_at)
         self.last_user[free_at] = visit.trip
         if order := self.order:
-            del order[next(place for place in range(-1, -self.count - 1, -1) if order[place] is visit)]
+            del order[order.index(visit, -self.count)]
         if self.signal:
             wake(self.signal)
 

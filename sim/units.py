@@ -8,8 +8,8 @@ from railcore.scenario import Scenario
 from sim.causes import Cause
 from sim.rotation import Rotation
 from sim.schedule import Trip
-from sim.stations import LONG_AGO, Servers
-from sim.waiting import Hindrance, Signal, Steps, Waits, wake
+from sim.stations import Servers
+from sim.waiting import LONG_AGO, Hindrance, Signal, Steps, Waits, wake
 
 Step = tuple[int, Cause, Trip | None]
 """A time before which a train cannot leave, and why."""

@@ -10,6 +10,8 @@ from simpy.events import NORMAL, Event, EventPriority
 from sim.causes import Cause
 from sim.schedule import Trip
 
+LONG_AGO = -(2**62)
+
 Result = TypeVar("Result")
 Steps = Generator[Event, Any, Result]
 
@@ -81,9 +83,8 @@ class Waits:
             yield woken
         del self.waiting[trip]
 
-    def lose(self, trip: Trip, hindrance: Hindrance) -> Steps[int]:
+    def lose(self, trip: Trip, hindrance: Hindrance, began: int) -> Steps[int]:
         """Wait, and return the time then. No train runs early, so the whole wait is lost."""
-        began = self.now
         yield from self.wait(trip, hindrance)
         return self.delay(trip, began, self.now, hindrance.cause, hindrance.place, hindrance.by)
 
