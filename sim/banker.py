@@ -116,7 +116,7 @@ class Positions:
         return True
 
     def _moves(self, place: Place) -> Iterator[tuple[tuple[int, ...], Place]]:
-        """The train's next move if it is possible, after its place in the plan: arrivals first, unplanned stops last."""
+        """The train's next move, if possible, with its place in the plan: arrivals first, unplanned stops last."""
         visit, ahead = place.visit, place.visit.next
         if not place.running:
             if self._can_enter(visit):

@@ -62,9 +62,11 @@ class Cargo:
         ]
         """By lot: how much of each booking there is cargo for."""
         self.reserved = [tonnes * share for tonnes, share in zip(bookings.reserved, self.share, strict=True)]
-        # An undisturbed day is the plan itself, so what the plan leaves behind stays behind.
-        as_planned = undisturbed and bookings.plan.loads is not None
-        self.left = list(map(min, offered, bookings.planned)) if as_planned else offered.copy()
+        self.left = offered.copy()
+        if undisturbed and bookings.plan.loads is not None:
+            # An undisturbed day is the plan itself, so no train may take what the plan leaves behind.
+            for number, planned in enumerate(bookings.planned):
+                self.reserved[number] += max(0, offered[number] - planned)
         self.queues: dict[str, list[Lot]] = defaultdict(list)
         for lot in bookings.by_urgency:
             self.queues[lot.flow[0]].append(lot)

@@ -24,6 +24,7 @@ class Outcome:
         self.stopped = journeys.stopped
         self.losses = dict(journeys.waits.losses)
         self.offered = journeys.cargo.offered
+        self.left = journeys.cargo.left
         self.booked_share = journeys.cargo.share
         self.rides = journeys.cargo.rides
         self.crew_s = journeys.cargo.crew_s
@@ -88,9 +89,7 @@ class Outcome:
         for lot in self.layout.bookings.lots:
             measured, shift = 0 <= lot.day < self.layout.schedule.days, lot.day * DAY
             deadline = None if lot.deadline is None else lot.deadline - shift
-            left = self.offered[lot.number]
             for ride in rides.get(lot.number, ()):
-                left -= ride.tonnes
                 if (measured or ride.board.trip.measured) and (tonnes := round(ride.tonnes, _DIGITS)):
                     yield CargoRow(
                         *lot.flow,
@@ -103,7 +102,7 @@ class Outcome:
                         self.arrivals[ride.alight.index] - shift,
                         deadline,
                     )
-            if measured and (left := round(left, _DIGITS)) > 0:
+            if measured and (left := round(self.left[lot.number], _DIGITS)) > 0:
                 yield CargoRow(*lot.flow, lot.day + 1, left, "waiting", "", None, None, None, deadline)
 
     def _units(self) -> Iterator[UnitRow]:
