@@ -98,7 +98,7 @@ def heat_map(
         "colorbar": {
             "thickness": 10,
             "outlinewidth": 0,
-            "title": {"text": _axis_title(result, measure), "side": "right"},
+            "title": {"text": _axis_title(result, measure), "side": "right", "font": {"size": 11}},
         },
         "text": [[_cell_text(result, item, measure) for item in row] for row in own],
         "texttemplate": "%{text}" if small else "",
@@ -124,28 +124,30 @@ def tornado(result: StudyResult, measure: str, plan: str, look: Look = PLAIN) ->
     if base is None or not factors:
         return blank(_NOTHING, look)
     levers = [lever(result.scenario, name) for name in factors]
-    traces = []
+    traces, unmoved = [], words.figures(result.base(plan), measure)[0]
     for end, title, opacity in (("low", "Lowest value", 0.4), ("high", "Highest value", 1)):
         outcomes: list[Outcome | None] = [getattr(swings[name], end) if name in swings else None for name in factors]
         means = [_mean(outcome, measure) for outcome in outcomes]
+        texts = [words.figures(outcome, measure)[0] for outcome in outcomes]
         traces.append(
             {"type": "bar", "orientation": "h", "name": title, "base": base, "y": list(range(len(factors)))}
             | {"x": [0 if mean is None else mean - base for mean in means]}
             | {"marker": {"color": faded(look.colour(plan), opacity), "line": {"width": 0}}}
-            | {"text": [words.figures(outcome, measure)[0] for outcome in outcomes], "textposition": "outside"}
+            | {"text": ["" if text == unmoved else text for text in texts], "textposition": "outside"}
             | {"textfont": {"size": 11}, "cliponaxis": False, "hovertemplate": "%{hovertext}<extra></extra>"}
             | {"hovertext": [_hover(result, plan, outcome, measure) for outcome in outcomes]}
         )
     ranges = {
         swing.factor: (swing.low.values[swing.factor], swing.high.values[swing.factor]) for swing in result.swings
     }
-    names = [f"{label(item.name)} {aside(' to '.join(map(item.text, ranges[item.name])), look)}" for item in levers]
+    names = [f"{label(item.label)} {aside(' to '.join(map(item.text, ranges[item.name])), look)}" for item in levers]
     ends = [*result.unstressed, *(outcome for swing in result.swings for outcome in (swing.low, swing.high))]
     reach = [mean for outcome in ends if (mean := _mean(outcome, measure)) is not None]
     margin = 0.14 * (max(reach) - min(reach)) or 1
     xaxis = {"title": {"text": _axis_title(result, measure)}, "range": [min(reach) - margin, max(reach) + margin]}
-    chart = figure(traces, look, 110 + 36 * len(factors), xaxis, row_axis(names), barmode="group", bargap=0.25)
-    return chart.add_vline(base, line={"color": look.theme.ink, "width": 1})
+    chart = figure(traces, look, 110 + 32 * len(factors), xaxis, row_axis(names), barmode="group", bargap=0.25)
+    note = {"text": unmoved, "font": {"size": 11}}
+    return chart.add_vline(base, line={"color": look.theme.ink, "width": 1}, annotation=note, annotation_position="top")
 
 
 def _mean(outcome: Outcome | None, measure: str) -> float | None:

@@ -9,8 +9,8 @@ from railstudy.stress import StudyResult, words
 from railstudy.stress.factors import lever
 from railstudy.stress.measures import measure_of
 
-_USUAL = ("tonnes_delivered", "punctuality", "mean_delay_min", "passenger_punctuality")
-_MADE_AGAIN = ("operating_cost", "trains", "units")
+_USUAL = ("tonnes_delivered", "punctuality", "mean_delay_min", "passenger_punctuality", "backlog_tonnes")
+_MADE_AGAIN = ("operating_cost", "trains")
 # Every view is carried in the file, which should stay small enough to mail.
 _MOST_PAIRS = 6
 
@@ -18,7 +18,10 @@ _MOST_PAIRS = 6
 def galleries(result: StudyResult, look: Look) -> dict[str, Gallery]:
     study = result.study
     wanted = [*(level.measure for level in study.service), *_USUAL, *_MADE_AGAIN * study.replan]
-    known = {key for outcome in (*result.outcomes, *result.unstressed) for key in outcome.measures}
+    outcomes = (*result.outcomes, *result.unstressed)
+    known = {
+        key for item in outcomes for key, value in item.measures.items() if value.mean or not measure_of(key).optional
+    }
     measures = [key for key in dict.fromkeys(wanted) if key in known]
     factors = [name for name, values in study.vary.items() if len(values) > 1]
     pairs = list(islice(combinations(factors, 2), _MOST_PAIRS))

@@ -100,6 +100,8 @@ def stress(
         vary={**study.vary, **parse_vary(vary or [])},
         service=tuple(map(studies.ServiceLevel.parse, service or ())) or study.service,
         plans=tuple(plan_names or study.plans),
+        # Once flags are mixed in, an error cannot be laid at the file's door.
+        file="" if vary or service or replan or time_limit is not None else study.file,
         settings={**study.settings, **parse_overrides(overrides or [])},
         **{key: value for key, value in given.items() if value is not None},  # type: ignore[arg-type]
     )

@@ -29,9 +29,13 @@ class Search:
         self._cases: dict[float, Case] = {}
         self._margins: dict[float, Margins] = {}
         self._rounds = 0
+        self.crashed: str | None = None
+        """A failure that says nothing about the plan, and so ends the search without an answer."""
 
     def wanted(self) -> list[float]:
         """The values to replay next; none once it is finished."""
+        if self.crashed:
+            return []
         if untried := [value for value in self._given if value not in self._cases]:
             return untried
         line = self._line()
@@ -52,6 +56,7 @@ class Search:
     def learn(self, cases: Mapping[float, Case]) -> None:
         self._rounds += 1
         self._cases |= cases
+        self.crashed = next((case.error for case in cases.values() if case.crashed), None)
         self._margins |= {value: self._margins_of(case) for value, case in cases.items()}
 
     def found(self) -> BreakingPoint:
@@ -70,7 +75,7 @@ class Search:
             status="breaks" if miss else "misses already",
             value=line[miss],
             binding=binding(case.strains, self._cases[line[0]].strains if miss else {}, loser_of(self.level.measure)),
-            error=case.outcome and case.outcome.error,
+            error=case.error,
         )
 
     def _harsh(self, value: float) -> float:

@@ -1,6 +1,6 @@
 """What each factor does to a scenario."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -138,7 +138,7 @@ def blockage(scenario: Scenario, change: Change) -> Scenario:
 
 def busiest_section(scenario: Scenario) -> Leg | None:
     """By the tonnes whose shortest way it is on, then by fixed trains; so it is the same for every plan."""
-    tonnes: dict[frozenset[str], float] = Counter()
+    tonnes: dict[frozenset[str], float] = defaultdict(float)
     for (origin, destination, _), offered in scenario.offered.items():
         for leg in pairwise(scenario.route(origin, destination) or ()):
             tonnes[frozenset(leg)] += offered

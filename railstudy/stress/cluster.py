@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
+from importlib import import_module
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -21,7 +22,7 @@ _POLLS_A_COUNT = 20
 class Cluster:
     def __init__(self, address: str, progress: Progress) -> None:
         try:
-            import distributed
+            distributed = import_module("distributed")
         except ImportError:
             raise InputError(Problem("--scheduler", "Dask is not installed", "pip install 'railplan[dask]'")) from None
         self._address, self._progress = address, progress

@@ -38,6 +38,8 @@ class Case:
     plan_key: str | None = None
     keys: list[str] = field(default_factory=list)
     error: str | None = None
+    crashed: bool = False
+    """Whether the error is the machine's, and not the input's."""
     stages: tuple[Stage, ...] = ()
     outcome: Outcome | None = None
     strains: Strains = field(default_factory=dict)
@@ -158,9 +160,10 @@ class Evaluator:
 
     def _add_up(self, case: Case) -> None:
         records = [record for key in case.keys if (record := self._store.record(key))]
-        error = case.error or next((record["error"] for record in records if "error" in record), None)
-        if error:
-            case.outcome = Outcome(case.values, case.plan.name, case.replanned, error=error)
+        if failed := next((record for record in records if "error" in record), None):
+            case.error, case.crashed = failed["error"], not failed["lasting"]
+        if case.error:
+            case.outcome = Outcome(case.values, case.plan.name, case.replanned, error=case.error)
         elif len(records) == len(self._batches):
             folder = self._store.plan_folder(case.plan_key) if case.plan_key else None
             measures = _estimates(records, list(self._scenario.product))

@@ -49,7 +49,9 @@ def _passenger(scenario: Scenario, change: Change) -> Scenario:
     return passenger(scenario, change)
 
 
-_AT, _ON, _FROM = ("station",), ("section",), ("section", "time")
+_AT: tuple[ScopeKind, ...] = ("station",)
+_ON: tuple[ScopeKind, ...] = ("section",)
+_FROM: tuple[ScopeKind, ...] = ("section", "time")
 
 # They are applied in this order. Passenger trains come first, so that they are the same whatever else varies.
 FACTORS = {
@@ -125,7 +127,7 @@ def lever(scenario: Scenario, name: str) -> Lever:
     try:
         scope = read_scope(scenario, rest, factor.scopes)
     except ValueError as error:
-        raise InputError(Problem("--vary", *error.args[:2], column=name)) from None
+        raise InputError(Problem("--vary", error.args[0], error.args[1], column=name)) from None
     return Lever(name, factor, scope, factor.label + _narrowing(scenario, factor, scope))
 
 

@@ -47,8 +47,11 @@ def stress(
     `stop` is set, what is finished is returned, with `complete` false.
     """
     stop = stop or threading.Event()
-    scenario = scenario.with_settings(study.settings) if study.settings else scenario
-    study = _checked(scenario, study)
+    try:
+        scenario = scenario.with_settings(study.settings) if study.settings else scenario
+        study = _checked(scenario, study)
+    except InputError as error:
+        raise InputError(*(replace(problem, file=study.file or problem.file) for problem in error.problems)) from None
     with ExitStack() as stack:
         executor = stack.enter_context(closing(_executor(workers, scheduler, progress)))
         store = Store(folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railplan-"))))
@@ -119,11 +122,9 @@ def _evaluate(result: StudyResult, evaluator: Evaluator, progress: Progress, sto
             if low.outcome and high.outcome
         ),
     )
-    if study.search and not stop.is_set():
-        result = replace(
-            result, breaking_points=_search(result, list(_searches(result, idle)), evaluator, progress, stop)
-        )
-    return replace(result, notes=tuple(notes_on(result, bases, idle)))
+    searches = list(_searches(result, idle)) if study.search and not stop.is_set() else []
+    result = replace(result, breaking_points=_search(result, searches, evaluator, progress, stop))
+    return replace(result, notes=tuple(notes_on(result, bases, idle, searches)))
 
 
 def _ranges(result: StudyResult) -> dict[str, tuple[float, float]]:
@@ -164,4 +165,4 @@ def _search(
             return ()
         for search, cases in asked:
             search.learn(cases)
-    return tuple(search.found() for search in searches)
+    return tuple(search.found() for search in searches if not search.crashed)

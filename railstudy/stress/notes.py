@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from railcore.errors import RailplanError
+from railstudy.stress.breaking import Search
 from railstudy.stress.evaluator import Case
 from railstudy.stress.factors import lever, scenario_at
 from railstudy.stress.result import StudyResult
@@ -28,7 +29,12 @@ def idle_factors(result: StudyResult, ranges: Mapping[str, Sequence[float]]) -> 
     return [name for name in ranges if not acts(name)]
 
 
-def notes_on(result: StudyResult, bases: Sequence[Case], idle: Sequence[str]) -> Iterator[str]:
+def notes_on(
+    result: StudyResult, bases: Sequence[Case], idle: Sequence[str], searches: Sequence[Search]
+) -> Iterator[str]:
+    for search in searches:
+        if search.crashed:
+            yield f"The search along {search.lever.name} for plan {search.plan} was given up. {search.crashed}"
     for name in idle:
         if name in result.study.vary:
             yield f"The factor {name} changes nothing in this scenario."

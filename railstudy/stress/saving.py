@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 
 from railcore.errors import InputError, Problem
 from railcore.files.atomic import ensure_writable, write_folder
-from railcore.files.layout import PLANS_FOLDER
+from railcore.files.layout import PLANS_FOLDER, is_plan_name
 from railcore.files.plan_reader import load_plan
 from railcore.files.scenario_reader import load_scenario
 from railcore.files.writing import csv_text, plan_files, scenario_files, within
@@ -30,7 +30,7 @@ EARLIER_FOLDER = "earlier"
 _SCENARIO_FOLDER = "scenario"
 _MARK = f"{WORK_FOLDER}/README.txt"
 _TABLES = (RESULTS_FILE, "standing.csv", "failures.csv", "breaking_points.csv", "tornado.csv")
-_ENTRIES = (*_TABLES, SUMMARY_FILE, REPORT_FILE, STUDY_FILE, _SCENARIO_FOLDER, PLANS_FOLDER)
+_ENTRIES = (*_TABLES, SUMMARY_FILE, REPORT_FILE, STUDY_FILE, _SCENARIO_FOLDER)
 _ESTIMATE = ("mean", "low", "high")
 
 
@@ -47,7 +47,7 @@ class _Findings:
 def claim_folder(folder: Path, *, force: bool) -> None:
     """Accept a folder that is a study's already, or in which a study would replace nothing."""
     is_ours = (folder / _MARK).is_file()
-    ensure_writable(folder, (*_ENTRIES, WORK_FOLDER), force=force or is_ours)
+    ensure_writable(folder, (*_ENTRIES, PLANS_FOLDER, WORK_FOLDER), force=force or is_ours)
     if not is_ours:
         text = (
             "The finished tasks of the studies in this folder, named after their inputs. Deleted ones are done again.\n"
@@ -59,14 +59,15 @@ def save_study(result: StudyResult, folder: Path, report: str | None = None, *, 
     """Write the results. Without `force`, differing earlier ones are first copied to a folder, which is returned."""
     claim_folder(folder, force=force)
     files = {name: text.encode() for name, text in _files(result, report).items()}
-    old = dict(_present(folder))
+    # Plans that others put in the folder are no part of a study, and stay.
+    plans = dict.fromkeys([*result.plan_names, *_earlier_plans(folder)])
+    entries = [*_ENTRIES, *(f"{PLANS_FOLDER}/{name}" for name in plans)]
+    old = dict(_present(folder, entries))
     kept = None
     if not force and any(files.get(name) != content for name, content in old.items()):
         kept = next(path for number in count(1) if not (path := folder / EARLIER_FOLDER / str(number)).exists())
-        write_folder(kept, old, _ENTRIES, force=False)
-    # Plans that others put here are no part of a study, and --force does not reach them.
-    plans = [f"{PLANS_FOLDER}/{name}" for name in result.plan_names] if force else [PLANS_FOLDER]
-    write_folder(folder, files, [*_ENTRIES[:-1], *plans], force=True)
+        write_folder(kept, old, entries, force=False)
+    write_folder(folder, files, entries, force=True)
     return kept
 
 
@@ -174,8 +175,16 @@ def _csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     return csv_text([header, *(map(cell, row) for row in rows)])
 
 
-def _present(folder: Path) -> Iterator[tuple[str, bytes]]:
-    for entry in _ENTRIES:
+def _earlier_plans(folder: Path) -> list[str]:
+    try:
+        summary = json.loads((folder / SUMMARY_FILE).read_text("utf-8"))
+        return [name for name in summary["plans"] if summary["kind"] == "study" and is_plan_name(name)]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def _present(folder: Path, entries: Iterable[str]) -> Iterator[tuple[str, bytes]]:
+    for entry in entries:
         for path in (folder / entry, *(folder / entry).rglob("*")):
             if path.is_file():
                 yield path.relative_to(folder).as_posix(), path.read_bytes()

@@ -9,7 +9,7 @@ from typing import Any
 from railcore.errors import InputError
 from railcore.files.atomic import write_file
 from railcore.files.plan_reader import load_plan
-from railcore.files.writing import save_plan
+from railcore.files.writing import PLAN_ENTRIES, save_plan
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railstudy.stress.tasks import Answer, Failure, versions, versions_in_full
@@ -59,15 +59,18 @@ class Store:
         return found
 
     def is_done(self, key: str) -> bool:
-        """A failure that was not the input's fault is tried again."""
-        record = self.record(key)
-        return record is not None and record.get("lasting", True)
+        """A failure that was not the input's fault is tried again, and so is a plan whose files have changed."""
+        if (record := self.record(key)) is None:
+            return False
+        if "plan_files" in record:
+            return bool(record["plan_files"] == self._plan_digest(key))
+        return bool(record.get("lasting", True))
 
     def save(self, key: str, inputs: dict[str, Any], answer: Answer) -> None:
         value = answer.value
         if isinstance(value, Plan):
             save_plan(value, self.folder / self.plan_folder(key), force=True)
-            value = {}
+            value = {"plan_files": self._plan_digest(key)}
         elif isinstance(value, Failure):
             value = {"error": value.message, "lasting": value.lasting}
         record = {"format_version": FORMAT_VERSION, "inputs": inputs, "versions": versions_in_full()}
@@ -76,7 +79,7 @@ class Store:
 
     def plan(self, key: str, scenario: Scenario) -> Plan | None:
         """Always as read from its files, so that a study that resumes has the very same plan."""
-        if (record := self.record(key)) is None or "error" in record:
+        if (self.record(key) or {}).get("plan_files") != self._plan_digest(key):
             return None
         try:
             return load_plan(scenario, self.folder / self.plan_folder(key))
@@ -85,6 +88,10 @@ class Store:
 
     def plan_folder(self, key: str) -> str:
         return f"{WORK_FOLDER}/plans/{key}"
+
+    def _plan_digest(self, key: str) -> str:
+        paths = [self.folder / self.plan_folder(key) / name for name in PLAN_ENTRIES]
+        return key_of([path.is_file() and path.read_bytes() for path in paths])
 
     def _path(self, key: str) -> Path:
         return self.folder / WORK_FOLDER / f"{key}.json"

@@ -1,6 +1,5 @@
 """What a study asks: which factors take which values, and what counts as holding."""
 
-import math
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -41,6 +40,8 @@ class Study:
     """By dotted key. They change the scenario before anything else happens, as `--set` does."""
     title: str = ""
     description: str = ""
+    file: str = field(default="", compare=False)
+    """Where it was read from, for errors to name."""
 
     @property
     def points(self) -> list[Values]:
@@ -82,7 +83,9 @@ def _number(word: str) -> Decimal:
         number = Decimal(word.strip())
     except InvalidOperation:
         raise ValueError(f"'{word.strip()}' is no number") from None
-    if not number.is_finite() or not math.isfinite(float(number)) or abs(number) > _LARGEST:
+    if number.is_nan():
+        raise ValueError(f"'{word.strip()}' is no number")
+    if abs(float(number)) > _LARGEST:
         raise ValueError(f"{word.strip()} is too large")
     return number
 

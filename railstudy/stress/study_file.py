@@ -51,6 +51,7 @@ def load_study(name: str | Path) -> Study:
         service=tuple(ServiceLevel.parse(text, str(path)) for text in given.service),
         plans=tuple(str(beside) if (beside := path.parent / plan).exists() else plan for plan in given.plans),
         settings=dict(_flat(given.set)),
+        file=str(path),
         **given.model_dump(exclude={"format_version", "vary", "service", "plans", "set"}),
     )
 

@@ -47,9 +47,16 @@ def ranking_sentence(result: StudyResult, measure: str) -> str:
     """Nothing where there is only one factor."""
     if len(ranking := result.ranking(measure)) < 2:
         return ""
-    return (
-        f"By their effect on {measure_of(measure).label.lower()}, largest first, the factors are: {', '.join(ranking)}."
-    )
+    # An effect too small to show in the figures is none.
+    felt = {
+        swing.factor
+        for swing in result.swings
+        if figure_text(measure, swing.size(measure, result.base(swing.plan))) != figure_text(measure, 0)
+    }
+    what = measure_of(measure).label.lower()
+    ranked, idle = (", ".join(name for name in ranking if (name in felt) == moves) for moves in (True, False))
+    parts = [f"Effect on {what}, largest first: {ranked}." * bool(ranked), f"No effect on {what}: {idle}." * bool(idle)]
+    return " ".join(parts).strip()
 
 
 def failure_sentence(result: StudyResult, outcome: Outcome) -> str:
