@@ -5,7 +5,7 @@ trains can then leave one by one, each finding a free track at every station on 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sim.legs import Leg
@@ -25,6 +25,7 @@ class Positions:
         self.inside: dict[int, tuple[Visit, ...]] = defaultdict(tuple)
         """By leg, in running order."""
         self.claims: dict[str, tuple[Visit, ...]] = defaultdict(tuple)
+        self.standing: dict[str, int] = defaultdict(int)
         self.full: dict[str, None] = {}
         """The stations without a track to spare. A dictionary, as a set of names has no repeatable order."""
 
@@ -34,6 +35,8 @@ class Positions:
         if place.running:
             self.inside[visit.leg] += (visit,)
             claim = visit.next
+        else:
+            self.standing[visit.station] += 1
         if claim.needs_track:
             self.claims[claim.station] += (claim,)
             if len(self.claims[claim.station]) >= self.tracks[claim.station]:
@@ -45,6 +48,8 @@ class Positions:
         claim = visit.next if running else visit
         if running:
             self.inside[visit.leg] = _without(self.inside[visit.leg], visit)
+        else:
+            self.standing[visit.station] -= 1
         if claim.needs_track:
             self.claims[claim.station] = _without(self.claims[claim.station], claim)
             if len(self.claims[claim.station]) < self.tracks[claim.station]:
@@ -65,6 +70,7 @@ class Positions:
         copy.places, copy.full = self.places.copy(), self.full.copy()
         copy.inside.update(self.inside)
         copy.claims.update(self.claims)
+        copy.standing.update(self.standing)
         copy._make(place)
         return copy
 
@@ -91,7 +97,7 @@ class Positions:
         moves: list[Place] = []
         while (overbooked := self._overbooked()) or self.blocked():
             trips = [claim.trip for station in overbooked for claim in self.claims[station]] if nearby else self.places
-            first = min((move for trip in trips for move in self._moves(self.places[trip])), default=None)
+            first = min(filter(None, map(self._next_move, trips)), default=None)
             if first is None:
                 return None
             self._make(first[1])
@@ -115,27 +121,28 @@ class Positions:
                 return False
         return True
 
-    def _moves(self, place: Place) -> Iterator[tuple[tuple[int, ...], Place]]:
-        """The train's next move, if possible, with its place in the plan: arrivals first, unplanned stops last."""
-        visit, ahead = place.visit, place.visit.next
-        if not place.running:
-            if self._can_enter(visit):
-                yield (visit.departure, 1, ahead.arrival, visit.index), Place(visit, True)
-            return
+    def _next_move(self, trip: Trip) -> tuple[tuple[int, ...], Place] | None:
+        """If it is possible; with its place in the plan, where arrivals go first and unplanned stops last."""
+        visit, running = self.places[trip]
+        ahead = visit.next
+        if not running:
+            return (
+                ((visit.departure, 1, ahead.arrival, visit.index), Place(visit, True))
+                if self._can_enter(visit)
+                else None
+            )
         inside = self.inside[visit.leg]
-        if not visit.ignores.issuperset(inside[: inside.index(visit)]):
-            return
-        if ahead.needs_track and not ahead.stands and self._can_enter(ahead):
-            yield (ahead.departure, 1, ahead.next.arrival, ahead.index), Place(ahead, True)
-        elif not ahead.needs_track or self._standing(ahead.station) < self.tracks[ahead.station]:
-            unplanned = ahead.needs_track and not ahead.stands
-            yield (ahead.arrival, 2 * unplanned, 0, ahead.index), Place(ahead, False)
+        if inside[0] is not visit and not (visit.ignores and visit.ignores.issuperset(inside[: inside.index(visit)])):
+            return None
+        passes = ahead.needs_track and not ahead.stands
+        if passes and self._can_enter(ahead):
+            return (ahead.departure, 1, ahead.next.arrival, ahead.index), Place(ahead, True)
+        if ahead.needs_track and self.standing[ahead.station] >= self.tracks[ahead.station]:
+            return None
+        return (ahead.arrival, 2 * passes, 0, ahead.index), Place(ahead, False)
 
     def _can_enter(self, visit: Visit) -> bool:
         return visit.ignores.issuperset(self.inside[self.legs[visit.leg].opposite])
-
-    def _standing(self, station: str) -> int:
-        return sum(not self.places[claim.trip].running for claim in self.claims[station])
 
 
 def _without(visits: tuple[Visit, ...], visit: Visit) -> tuple[Visit, ...]:

@@ -186,7 +186,9 @@ class Journeys:
             yield from waits.until(since)
             while hindrance := self.control.bars_stand(origin, waits.now):
                 yield from waits.wait(origin.trip, last := hindrance)
-            since = self.control.stand(origin, since)
+            wanted, since = since, self.control.stand(origin, since)
+            if since > wanted and last.cause is Cause.TRACK:
+                last = last._replace(by=self.control.tracks[origin.station].last_user[since])
         self.arrivals[origin.index] = since
         return waits.delay(origin.trip, ready, max(waits.now, since + stand_s), last.cause, last.place, last.by)
 
