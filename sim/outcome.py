@@ -83,13 +83,16 @@ class Outcome:
 
     def _cargo(self) -> Iterator[CargoRow]:
         """All the cargo of the measured days, and whatever else their trains carry."""
-        rides: dict[int, list[Ride]] = {}
+        rides: dict[int, dict[Visit, Ride]] = {}
         for ride in self.rides:
-            rides.setdefault(ride.lot.number, []).append(ride)
+            # What was booked and what came on top of it make one row.
+            of_lot = rides.setdefault(ride.lot.number, {})
+            booked = of_lot.get(ride.board)
+            of_lot[ride.board] = ride._replace(tonnes=ride.tonnes + booked.tonnes) if booked else ride
         for lot in self.layout.bookings.lots:
             measured, shift = 0 <= lot.day < self.layout.schedule.days, lot.day * DAY
             deadline = None if lot.deadline is None else lot.deadline - shift
-            for ride in rides.get(lot.number, ()):
+            for ride in rides.get(lot.number, {}).values():
                 if (measured or ride.board.trip.measured) and (tonnes := round(ride.tonnes, _DIGITS)):
                     yield CargoRow(
                         *lot.flow,

@@ -35,8 +35,7 @@ def test_extra_cargo_does_not_take_the_room_booked_further_on():
     plan = Plan("test", TWO, loads=(load("T1", "A", "C", 40), load("T1", "B", "C", 50)))
     tables = replay(scenario, plan, NO_WARM_UP)
     assert [(row.origin, row.tonnes, row.train) for row in tables.cargo] == [
-        ("A", 40, "T1"),
-        ("A", 30, "T1"),
+        ("A", 70, "T1"),
         ("A", 30, "T2"),
         ("B", 50, "T1"),
     ]

@@ -94,5 +94,5 @@ def test_a_fleet_too_small_cancels_the_lightest_unit_and_its_cargo_rolls():
     plan = Plan("test", trains, loads=loads, roster=cycle("T1 T2") + cycle("T3 T4", "C2"))
     tables = replay(corridor("AB", demand=[demand("A", "B", 110)]), plan, {"roster.max_units": 1})
     assert {row.train for row in tables.events if row.stop == "cancelled"} == {"T1", "T2"}
-    assert [(row.tonnes, row.train) for row in tables.cargo] == [(80, "T3"), (30, "T3")]
+    assert [(row.tonnes, row.train) for row in tables.cargo] == [(110, "T3")]
     assert is_as_planned(replay(with_spare("A"), plan, {"roster.max_units": 1}))
