@@ -36,11 +36,12 @@ def train_diagram(
     conflicts: Sequence[Violation] = (),
     inherited: Sequence[Violation] = (),
     simulated: Sequence[Train] = (),
+    chosen: str | None = None,
 ) -> go.Figure:
     """One plan, or several overlaid. Give diagrams that stand side by side the same `route` and `hours`.
 
     `simulated` are the trains at their replayed times. Each trace's `meta` names its layer, and on a train's line
-    `customdata` names the train.
+    `customdata` names the train. The `chosen` train has a halo.
     """
     route = route or main_route(scenario, plans)
     if route is None:
@@ -66,6 +67,8 @@ def train_diagram(
             meta="fixed", name="Fixed trains", line={"color": faded(theme.muted, 0.75), "width": 0.8}
         ),
     ]
+    marked = train_strokes([train for train in planned if train.name == chosen], route, hours)
+    layers.append(marked.trace(**halo(look)))
     for plan, trains in zip(plans, own, strict=True):
         line = {"color": look.colour(plan.name), "width": width}
         loaded = train_strokes([train for train in trains if not train.empty], route, hours)
@@ -88,6 +91,12 @@ def train_diagram(
     height = min(760, max(400, 120 + 22 * len(route.stations)))
     stations = _station_axis(route, [*fixed, *planned], height, look)
     return figure([layer for layer in layers if len(layer["x"])], look, height, clock_axis(*hours, fine=True), stations)
+
+
+def halo(look: Look) -> dict[str, Any]:
+    """The style of the trace that sets one train off from the others."""
+    line = {"color": faded(look.theme.ink, 0.25), "width": 9}
+    return {"meta": "chosen", "mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": False}
 
 
 def _on_route(trains: Sequence[Train], route: Route, day_type: DayType) -> list[Train]:

@@ -110,6 +110,7 @@ def figure(
         "gridcolor": theme.grid,
         "linecolor": theme.grid,
         "zeroline": False,
+        "ticks": "",
         "ticklabelstandoff": 4,
         "title": {"font": {"size": 12, "color": theme.soft_ink}, "standoff": 8},
     }
@@ -151,6 +152,11 @@ def clock_axis(start_h: int, end_h: int, *, fine: bool = False) -> dict[str, Any
         return axis | limits | {"tickformat": ".2f", "labelalias": names, "nticks": 13}
     hours = range(start_h + start_h % 2, end_h + 1, 2)
     return axis | {"tickvals": list(hours), "ticktext": [format_clock(hour * HOUR) for hour in hours]}
+
+
+def colour_bar(title: str, look: Look) -> dict[str, Any]:
+    font = {"size": 12, "color": look.theme.soft_ink}
+    return {"thickness": 10, "outlinewidth": 0, "title": {"text": title, "side": "right", "font": font}}
 
 
 def row_axis(names: Sequence[str], title: str = "") -> dict[str, Any]:

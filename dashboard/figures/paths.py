@@ -1,6 +1,6 @@
 """Trains as lines in time and distance, folded into one day."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import nan
@@ -64,6 +64,11 @@ def busy_hours(trains: Iterable[Train], conflicts: Iterable[Violation] = ()) -> 
     busy = {hour % 24 for train in trains for hour in range(train.departure // HOUR, -(-train.arrival // HOUR))}
     # A train can be in conflict over a station track before it leaves.
     busy |= {item.time // HOUR % 24 for item in conflicts if item.time is not None}
+    return without_lull(busy)
+
+
+def without_lull(busy: Collection[int]) -> Hours:
+    """The shortest stretch that holds these hours of the day."""
     if not 0 < len(busy) < 24:
         return WHOLE_DAY
     hours = sorted(busy)

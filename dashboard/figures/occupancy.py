@@ -1,0 +1,86 @@
+"""Which trains stand at a station, and when."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.figures.look import PLAIN, Look, blank, clock_axis, faded, figure, label, row_axis, safe
+from dashboard.figures.paths import WHOLE_DAY, Hours, day_shifts
+from railcore.clock import DAY, HOUR, format_clock, seconds
+from railcore.occupation import Stand, stands
+from railcore.plan import Plan
+from railcore.scenario import Scenario
+from railcore.trains import DayType
+
+_MOST_EMPTY_TRACKS = 4
+
+
+def track_occupancy(
+    scenario: Scenario,
+    plan: Plan,
+    station: str,
+    look: Look = PLAIN,
+    *,
+    hours: Hours = WHOLE_DAY,
+    day_type: DayType = "weekday",
+) -> go.Figure:
+    """Plans name no tracks, so each train takes the first free one. One beyond the last track is red."""
+    trains = [train for train in (*scenario.fixed_trains, *plan.trains) if train.runs_on(day_type)]
+    here = [stand for train in trains for stand in stands(scenario, train) if stand.station == station]
+    placed = _on_tracks(here, hours, seconds(scenario.settings.headway.track_gap_min))
+    if not placed:
+        return blank(f"No train stands at {station}.", look)
+    limit, used = scenario.station[station].tracks, max(track for track, _, _ in placed) + 1
+    layers: dict[str, list[tuple[int, int, Stand]]] = {"fixed": [], "plan": [], "over": []}
+    for item in placed:
+        over, own = limit is not None and item[0] >= limit, item[2].train.name in plan.train
+        layers["over" if over else "plan" if own else "fixed"].append(item)
+    styles = {
+        "fixed": ("Fixed trains", look.theme.muted),
+        "plan": (label(plan.name), look.colour(plan.name)),
+        "over": ("No track left", look.theme.alarm),
+    }
+    traces = [_bars(items, *styles[meta]) | {"meta": meta} for meta, items in layers.items() if items]
+    rows = max(used, min(limit or 0, used + _MOST_EMPTY_TRACKS))
+    yaxis = row_axis([str(number) for number in range(1, rows + 1)], f"Track, of {limit}" if limit else "Track")
+    yaxis |= {"showgrid": True, "gridcolor": faded(look.theme.grid, 0.6), "fixedrange": True}
+    height = min(520, 100 + max(80, 22 * rows))
+    return figure(traces, look, height, clock_axis(*hours, fine=True), yaxis, barmode="overlay")
+
+
+def _on_tracks(here: Sequence[Stand], hours: Hours, gap_s: int) -> list[tuple[int, int, Stand]]:
+    """The track, and the shift in days that brings it into view, of each stand."""
+    in_view = [
+        (shift, stand)
+        for stand in here
+        for shift in day_shifts(stand.since, stand.until + max(gap_s, 1), hours)
+        if stand.until - stand.since < 7 * DAY
+    ]
+    free_from: list[int] = []
+    placed = []
+    for shift, stand in sorted(in_view, key=lambda item: (item[1].since + item[0], item[1].until + item[0])):
+        track = next((place for place, time in enumerate(free_from) if time <= stand.since + shift), len(free_from))
+        free_from[track : track + 1] = [stand.until + shift + gap_s]
+        placed.append((track, shift, stand))
+    return placed
+
+
+def _bars(items: Sequence[tuple[int, int, Stand]], name: str, colour: str) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "width": 0.7,
+        "y": [track for track, _, _ in items],
+        "base": [(stand.since + shift) / HOUR for _, shift, stand in items],
+        "x": [max(stand.until - stand.since, 1) / HOUR for _, _, stand in items],
+        # The outline keeps the shortest stand in sight.
+        "marker": {"color": colour, "line": {"color": colour, "width": 1}},
+        "customdata": [stand.train.name for _, _, stand in items],
+        "hovertext": [
+            f"<b>{safe(stand.train.name)}</b> {format_clock(stand.since)}–{format_clock(stand.until)}"
+            for _, _, stand in items
+        ],
+        "hoverinfo": "text",
+    }
