@@ -52,7 +52,7 @@ class Runner:
 
     def runs(self, numbers: range, workers: int | None) -> Iterator[list[RunFigures]]:
         if workers is None:
-            workers = min(_cores(), len(numbers) * self._work // _WORTH_A_POOL + 1)
+            workers = min(cores(), len(numbers) * self._work // _WORTH_A_POOL + 1)
         workers = min(workers, len(numbers))
         return self._in_pool(numbers, workers) if workers > 1 else map(self.run, numbers)
 
@@ -77,7 +77,7 @@ class Runner:
             pool.shutdown(cancel_futures=True)
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

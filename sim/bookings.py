@@ -93,7 +93,7 @@ class Bookings:
                 self.reserved[number] += load.tonnes * (schedule.own.get((service.name, train_day)) not in cancelled)
                 self.deferred[number] += load.tonnes * (not schedule.first_day <= train_day < schedule.days)
         capacity_t = self.scenario.rates(service.type).capacity_t
-        serves, planned_s = self._serves(service), self._planned_s(service, capacity_t)
+        serves, planned_s = self._serves(service), self._planned_s(schedule.usual, service)
         for day in range(schedule.first_day, schedule.days + 1):
             if trip := schedule.own.get((service.name, day)):
                 at = defaultdict(list)
@@ -112,12 +112,12 @@ class Bookings:
             onward = onward | {station: position} if handles else onward
         return found[::-1]
 
-    def _planned_s(self, service: Service, capacity_t: float) -> list[int]:
+    def _planned_s(self, usual: Scenario, service: Service) -> list[int]:
         """Without loads, the turnaround is taken to cover a full train."""
         handled, last = service.handled(), len(service.route) - 1
         if self.plan.loads is None:
-            handled[0] = handled[last] = capacity_t
-        found = [handling_s(self.scenario, *pair) for pair in zip(service.route, handled, strict=True)]
+            handled[0] = handled[last] = usual.rates(service.type).capacity_t
+        found = [handling_s(usual, *pair) for pair in zip(service.route, handled, strict=True)]
         for position, call in enumerate(self.plan.train[service.name].calls[1:last], 1):
             short_s = max(0, found[position] - (call.departure - call.arrival))
             found[position] = short_s if self.plan.origin == "imported" else 0

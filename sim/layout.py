@@ -21,11 +21,11 @@ class ReplayError(RailplanError):
 
 
 class Layout:
-    def __init__(self, scenario: Scenario, plan: Plan, *, undisturbed: bool) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, *, undisturbed: bool, usual: Scenario | None = None) -> None:
         check_incidents(scenario)
         self.scenario = scenario
         self.undisturbed = undisturbed
-        self.schedule = lay_out(scenario, plan)
+        self.schedule = lay_out(scenario, plan, usual or scenario)
         self.rotation = rotate(self.schedule, undisturbed=undisturbed)
         running = [trip for trip in self.schedule.trips if trip not in self.rotation.cancelled]
         self.legs = number_legs(scenario, running)
@@ -53,7 +53,7 @@ class Layout:
                 if visit.stands and visit.needs_track:
                     stands[visit.station].append(visit)
         gap_s = seconds(self.scenario.settings.headway.track_gap_min)
-        allow_inherited(self.legs, stands, self.tracks, gap_s)
+        allow_inherited(self.legs, stands, self.schedule.usual)
         links = [(first, second) for second, first in self.rotation.previous.items()]
         links += [(part, whole) for whole, parts in self.rotation.parts.items() for part, _ in parts]
         untie(self.legs, links, stands, self.tracks, gap_s)

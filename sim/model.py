@@ -20,10 +20,19 @@ _MOST_NAMED = 12
 class Model:
     @collector_paused()
     def __init__(
-        self, scenario: Scenario, plan: Plan, *, undisturbed: bool = False, dispatcher: Dispatcher | None = None
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        *,
+        undisturbed: bool = False,
+        dispatcher: Dispatcher | None = None,
+        usual: Scenario | None = None,
     ) -> None:
-        """Without a `dispatcher`, that of the settings. `undisturbed` leaves out the scripted incidents too."""
-        self.layout = Layout(scenario, plan, undisturbed=undisturbed)
+        """Without a `dispatcher`, that of the settings. `undisturbed` leaves out the scripted incidents too.
+
+        In a what-if, `usual` is the scenario without it, which the timetables were made for.
+        """
+        self.layout = Layout(scenario, plan, undisturbed=undisturbed, usual=usual)
         self.dispatcher = dispatcher or chosen_dispatcher(scenario.settings.replay)
         self.luck = None if undisturbed else Luck(self.layout.schedule)
 

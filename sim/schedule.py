@@ -119,6 +119,8 @@ class _Pattern:
 @dataclass(frozen=True)
 class Schedule:
     scenario: Scenario
+    usual: Scenario
+    """The scenario without any what-if. A timetable is forgiven only what it lacks under these rules."""
     plan: Plan
     """As it runs on the kind of day that is replayed."""
     first_day: int
@@ -129,13 +131,14 @@ class Schedule:
     """The plan's trips by train and day."""
 
 
-def lay_out(scenario: Scenario, plan: Plan) -> Schedule:
+def lay_out(scenario: Scenario, plan: Plan, usual: Scenario) -> Schedule:
     """The warm-up days, the measured days, and those trains of the day after that could meet a measured one."""
     settings = scenario.settings.replay
     plan = plan.on(settings.day_type)
-    patterns = [_pattern(scenario, train, fixed=False, lenient=plan.origin == "imported") for train in plan.trains]
+    imported = plan.origin == "imported"
+    patterns = [_pattern(scenario, usual, train, fixed=False, lenient=imported) for train in plan.trains]
     patterns += [
-        _pattern(scenario, train, fixed=True, lenient=True)
+        _pattern(scenario, usual, train, fixed=True, lenient=True)
         for train in scenario.fixed_trains
         if train.runs_on(settings.day_type)
     ]
@@ -154,10 +157,10 @@ def lay_out(scenario: Scenario, plan: Plan) -> Schedule:
                 trips.append(trip)
                 visits += trip.visits
     own = {(trip.train.name, trip.day): trip for trip in trips if not trip.fixed}
-    return Schedule(scenario, plan, first_day, settings.days, trips, visits, own)
+    return Schedule(scenario, usual, plan, first_day, settings.days, trips, visits, own)
 
 
-def _pattern(scenario: Scenario, train: Train, *, fixed: bool, lenient: bool) -> _Pattern:
+def _pattern(scenario: Scenario, usual: Scenario, train: Train, *, fixed: bool, lenient: bool) -> _Pattern:
     terminal_s = seconds(scenario.settings.stations.terminal_stand_min)
     steps, least_s, last = [], 0, len(train.calls) - 1
     for position, call in enumerate(train.calls):
@@ -168,11 +171,12 @@ def _pattern(scenario: Scenario, train: Train, *, fixed: bool, lenient: bool) ->
             departure = max(departure, arrival + terminal_s)
         elif call.stop == "work":
             dwell_s = scenario.min_dwell_s(call.station)
-            dwell_s = max(0, min(dwell_s, departure - arrival)) if lenient else dwell_s
+            if lenient and departure - arrival < usual.min_dwell_s(call.station):
+                dwell_s = max(0, min(dwell_s, departure - arrival))
         at_end = position in (0, last)
         # A train that is only seen passing at either end of its way comes from, or goes to, somewhere else.
         needs_track = scenario.station[call.station].tracks is not None and (call.stands or not at_end)
-        run_s = 0 if position == last else _least_run_s(scenario, train, position, lenient=lenient)
+        run_s = 0 if position == last else _least_run_s(scenario, usual, train, position, lenient=lenient)
         least_s += dwell_s
         steps.append(
             _Step(call.station, arrival, departure, call.stands or at_end, needs_track, dwell_s, run_s, least_s)
@@ -181,13 +185,17 @@ def _pattern(scenario: Scenario, train: Train, *, fixed: bool, lenient: bool) ->
     return _Pattern(train, fixed, lenient, scenario.train_type[train.type].passenger, steps)
 
 
-def _least_run_s(scenario: Scenario, train: Train, position: int, *, lenient: bool) -> int:
+def _least_run_s(scenario: Scenario, usual: Scenario, train: Train, position: int, *, lenient: bool) -> int:
     """The planned time less the reserve that may be used; or the rule's, where the plan gives too little."""
     here, there = train.calls[position : position + 2]
     planned = max(0, there.arrival - here.departure)
     if (here.station, there.station) not in scenario.section:
         return planned
     least = scenario.run_s(here.station, there.station, train.type, starts=here.stands, stops=there.stands)
+    if lenient:
+        rule = usual.run_s(here.station, there.station, train.type, starts=here.stands, stops=there.stands)
+        # A train that is timed quicker than the rule stays as much quicker under a what-if.
+        least = least * min(planned, rule) // rule
     if least > planned:
-        return planned if lenient else least
+        return least
     return planned - int((planned - least) * scenario.settings.replay.recovery)
