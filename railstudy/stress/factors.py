@@ -102,7 +102,8 @@ class Lever:
 
     def phrase(self, value: float) -> str:
         """Such as 'demand ×1.4'."""
-        return f"{self.label[0].lower()}{self.label[1:]} {self.text(value)}"
+        link = {"multiplier": " ", "minutes": " for "}.get(self.factor.kind, " = ")
+        return f"{self.label[0].lower()}{self.label[1:]}{link}{self.text(value)}"
 
     def nearest_usual(self, values: Sequence[float]) -> float:
         """Where a chart of other factors holds this one."""

@@ -12,7 +12,7 @@ from railcore.errors import InputError, Problem
 from railcore.plan import Plan
 from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
-from railstudy.runner import Runner, _cores
+from railstudy.runner import Runner, cores
 from railstudy.stress.breaking import Search
 from railstudy.stress.cluster import Cluster
 from railstudy.stress.evaluator import Case, Evaluator
@@ -92,7 +92,7 @@ def _checked(scenario: Scenario, study: Study) -> Study:
 def _executor(workers: int | None, scheduler: str | None, progress: Progress) -> Executor:
     if scheduler is not None:
         return Cluster(scheduler, progress)
-    size = _cores() if workers is None else workers
+    size = cores() if workers is None else workers
     if size < 1:
         raise InputError(Problem("--workers", f"{size} is too few", "give 1 or more"))
     return Pool(size) if size > 1 else InProcess()

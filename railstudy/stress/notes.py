@@ -55,8 +55,8 @@ def notes_on(
     ]
     if unproved:
         yield (
-            f"{len(unproved):,} of the plans made again are the best found within {result.study.time_limit:g} s, not "
-            "proved best. Made anew, or on another machine, they may come out differently."
+            f"Plans made again that were not proved best within {result.study.time_limit:g} s: {len(unproved):,}. "
+            "Made anew, or on another machine, they may come out differently."
         )
 
 

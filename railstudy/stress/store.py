@@ -27,14 +27,18 @@ def key_of(*parts: object) -> str:
 
 def scenario_key(scenario: Scenario, *, for_planning: bool = False) -> str:
     """Names and descriptions are no part of it."""
-    tables = [getattr(scenario, item.name) for item in fields(scenario) if item.compare]
     left_out = _WORDS_ONLY | _REPLAY_ONLY if for_planning else _WORDS_ONLY
     settings = scenario.settings.model_dump(exclude=left_out)
-    return key_of(_plain(settings), [table for table in tables if isinstance(table, tuple)])
+    return key_of(_plain(settings), _content(scenario, "name", "settings"))
 
 
 def plan_key(plan: Plan) -> str:
-    return key_of(plan.trains, plan.lines, plan.loads, plan.roster, plan.combinations, plan.origin == "imported")
+    return key_of(_content(plan, "name", "description", "unserved", "origin"), plan.origin == "imported")
+
+
+def _content(item: Scenario | Plan, *without: str) -> list[object]:
+    """Field by field, so that one added later is never overlooked."""
+    return [getattr(item, part.name) for part in fields(item) if part.compare and part.name not in without]
 
 
 def _plain(value: Any) -> Any:

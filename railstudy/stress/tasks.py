@@ -82,7 +82,7 @@ class ReplayTask:
 
     def run(self, stop: threading.Event) -> dict[str, Any]:
         """Each measure run by run. The first batch also says what the plan is on paper, and what it loses to."""
-        model = Model(self.scenario, self.plan)
+        model = Model(self.scenario, self.plan, usual=self.usual)
         gauge, first = Gauge(model.layout), self.runs.start == 0
         measures: dict[str, list[float]] = defaultdict(list)
         strains: Strains = defaultdict(float)

@@ -55,7 +55,10 @@ def ranking_sentence(result: StudyResult, measure: str) -> str:
     }
     what = measure_of(measure).label.lower()
     ranked, idle = (", ".join(name for name in ranking if (name in felt) == moves) for moves in (True, False))
-    parts = [f"Effect on {what}, largest first: {ranked}." * bool(ranked), f"No effect on {what}: {idle}." * bool(idle)]
+    parts = [
+        f"Effect on {what}, largest first: {ranked}." * bool(ranked),
+        f"No effect on {what} over their ranges: {idle}." * bool(idle),
+    ]
     return " ".join(parts).strip()
 
 
@@ -85,7 +88,7 @@ def figures(outcome: Outcome | None, measure: str) -> tuple[str, str]:
     if not outcome or not (found := outcome.measures.get(measure)):
         return "failed" if outcome and outcome.error else "–", ""
     ends = [figure_text(measure, end) for end in (found.low, found.high) if end is not None]
-    return figure_text(measure, found.mean), " to ".join(ends) if found.low != found.high else ""
+    return figure_text(measure, found.mean), " to ".join(ends) if len(set(ends)) > 1 else ""
 
 
 def meets(level: ServiceLevel, outcome: Outcome) -> bool | None:
