@@ -140,12 +140,12 @@ def tornado(result: StudyResult, measure: str, plan: str, look: Look = PLAIN) ->
     ranges = {
         swing.factor: (swing.low.values[swing.factor], swing.high.values[swing.factor]) for swing in result.swings
     }
-    names = [f"{label(item.label)} {aside(' to '.join(map(item.text, ranges[item.name])), look)}" for item in levers]
+    names = [f"{label(item.label)}<br>{aside(' to '.join(map(item.text, ranges[item.name])), look)}" for item in levers]
     ends = [*result.unstressed, *(outcome for swing in result.swings for outcome in (swing.low, swing.high))]
     reach = [mean for outcome in ends if (mean := _mean(outcome, measure)) is not None]
     margin = 0.14 * (max(reach) - min(reach)) or 1
     xaxis = {"title": {"text": _axis_title(result, measure)}, "range": [min(reach) - margin, max(reach) + margin]}
-    chart = figure(traces, look, 110 + 32 * len(factors), xaxis, row_axis(names), barmode="group", bargap=0.25)
+    chart = figure(traces, look, 110 + 38 * len(factors), xaxis, row_axis(names), barmode="group", bargap=0.25)
     note = {"text": unmoved, "font": {"size": 11}}
     return chart.add_vline(base, line={"color": look.theme.ink, "width": 1}, annotation=note, annotation_position="top")
 
