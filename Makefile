@@ -3,10 +3,13 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint install browser constraints reference screenshot
+.PHONY: demo dashboard test lint install browser constraints reference screenshot
 
 demo: $(READY)
 	$(BIN)/railplan run harbin-dalian --out results/harbin-dalian --force
+
+dashboard: $(READY)
+	$(BIN)/railplan dashboard
 
 test: lint browser
 	$(BIN)/pytest -n 2
@@ -19,7 +22,7 @@ lint: $(READY)
 
 install: $(READY)
 
-# The report is tested in Chromium. Where it cannot be installed, those tests fail and the others still run.
+# The report and the dashboard are tested in Chromium. Where it cannot be installed, those tests fail and the others still run.
 browser:
 	@for name in chromium chromium-browser google-chrome; do command -v $$name >/dev/null && exit 0; done; \
 	apt="env DEBIAN_FRONTEND=noninteractive apt-get -qq"; \
@@ -44,3 +47,4 @@ reference: $(READY)
 
 screenshot: demo browser
 	$(BIN)/python tools/screenshot.py results/harbin-dalian/report.html docs/images/report.png
+	$(BIN)/python tools/screenshot.py results docs/images/dashboard.png

@@ -103,12 +103,12 @@ def read_catalog(root: Path) -> Catalog:
     results, strays = [], []
     for path, names in _folders(root):
         key = path.relative_to(root).as_posix()
-        key = f"./{key}" if key in entries else key
         if not stays_inside(path, root):
             strays.append(f"{key} is passed over: it has a link that leads out of the folder.")
             continue
         if layout.SCENARIO_FILE in names and path not in bundled:
-            entries[key] = _entry(key, path)
+            own = f"./{key}" if key in entries else key
+            entries[own] = _entry(own, path)
         if SUMMARY_FILE in names and (saved := _saved(key, path, strays)):
             results.append(saved)
     # Those that the dashboard made come last, as they may be of an entry that another result brings about.
@@ -193,7 +193,7 @@ def _attach(saved: Saved, entries: dict[str, Entry]) -> bool:
     name = saved.inputs["scenario"]
     alike = [entries[saved.source]] if saved.source in entries else [e for e in entries.values() if e.name == name]
     entry = min(alike, key=lambda item: (len(_other_settings(saved, item)), item.bundled), default=None)
-    key = saved.key if saved.key not in entries else f"{saved.key}/"
+    key = saved.key if saved.key not in entries else f"{saved.key} ({saved.kind})"
     if saved.kind == "study":
         if entry is None:
             entry = entries[key] = _entry(key, saved.path / "scenario")

@@ -1,8 +1,10 @@
 """Puts the application together and serves it."""
 
+import gc
 import logging
 import socket
 from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 
 from dash import Dash
@@ -30,6 +32,7 @@ def create_app(workspace: Workspace, host: str = "127.0.0.1", other_names: Colle
         suppress_callback_exceptions=True,
         add_log_handler=False,
         enable_mcp=False,
+        on_error=partial(wiring.show_failure, workspace),
     )
     app.layout = shell.frame()
     wiring.wire(app, workspace)
@@ -59,6 +62,8 @@ def serve(
         inbuf_overflow=MOST_REQUEST_BYTES,
         outbuf_overflow=2**30,
     )
+    # What is loaded by now stays for good, and need not be searched for garbage at every large figure.
+    gc.freeze()
     ready(listener.getsockname()[1])
     try:
         server.run()

@@ -119,7 +119,7 @@ def _bar(view: View) -> Part:
         days = {"weekday": "Weekday", "weekend": "Weekend"}
         rest += [controls.switch("day", days, view.day) if view.days_differ else None, _run_button(view)]
     data = [{"group": name, "items": items} for name, items in groups.items() if items]
-    scenario = controls.select(controls.drawn("scenario", key), "Scenario", data, key or None, w=290)
+    scenario = controls.select(controls.drawn("scenario", key), "Scenario", data, key or None, w=345)
     return html.Div([scenario, *rest], className="bar")
 
 

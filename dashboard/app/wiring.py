@@ -47,15 +47,17 @@ def wire(app: Dash, workspace: Workspace) -> None:
         address = Address.parse(state["address"])
         if button["scenario"]:
             address = Address("compare", {"scenario": button["scenario"]})
-        try:
-            view = View(workspace, address)
-            go_to(view.link.changed(job=ACTIONS[button["action"]](view).id))
-        except Exception as error:
-            set_props("message", {"children": parts.failure(for_user(error), workspace.shortened)})
+        view = View(workspace, address)
+        go_to(view.link.changed(job=ACTIONS[button["action"]](view).id))
 
     _wire_jobs(app, workspace)
     for page in (diagram, reliability, timetable, demand, upload):
         page.wire(app, workspace)
+
+
+def show_failure(workspace: Workspace, error: Exception) -> None:
+    """For whatever a callback raises."""
+    set_props("message", {"children": parts.failure(for_user(error), workspace.shortened)})
 
 
 def _wire_jobs(app: Dash, workspace: Workspace) -> None:

@@ -1,23 +1,36 @@
 """The train diagram, time against distance, in layers: closures, fixed trains, plans, a replay and conflicts."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from textwrap import wrap
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from dashboard.figures.look import PLAIN, Look, aside, blank, clock_axis, faded, figure, label, safe, text_px
+from dashboard.figures.look import (
+    CLOCK_MARGIN,
+    PLAIN,
+    Look,
+    aside,
+    blank,
+    clock_axis,
+    faded,
+    figure,
+    label,
+    safe,
+    text_px,
+)
 from dashboard.figures.paths import Hours, Strokes, busy_hours, day_shifts, train_strokes
 from dashboard.figures.routes import Route, main_route
 from railcore.check.violation import Violation, section_name
-from railcore.clock import DAY, HOUR, format_clock
+from railcore.clock import DAY, HOUR, MINUTE, format_clock
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.trains import DayType, Train
 
 _MOST_NAMED_TRAINS = 60
+_MOST_MARKS = 1000
 _LABEL_GAP_PX = 15
 _NAME_ROOM_PX = 20
 _AROUND_THE_LINE_PX = 80 + 2 * _NAME_ROOM_PX
@@ -90,7 +103,10 @@ def train_diagram(
 
     height = min(760, max(400, 120 + 22 * len(route.stations)))
     stations = _station_axis(route, [*fixed, *planned], height, look)
-    return figure([layer for layer in layers if len(layer["x"])], look, height, clock_axis(*hours, fine=True), stations)
+    # Plotly draws every train again each time that it has to widen a margin.
+    margin = {"l": 40 + max(text_px(f"{name} {route.km_at(name):,.0f}") for name in route.stations), **CLOCK_MARGIN}
+    drawn = [layer for layer in layers if len(layer["x"])]
+    return figure(drawn, look, height, clock_axis(*hours, fine=True), stations, margin=margin)
 
 
 def halo(look: Look) -> dict[str, Any]:
@@ -170,13 +186,24 @@ def _name(train: Train, route: Route, hours: Hours) -> _Name:
 
 
 def _marks(violations: Sequence[Violation], route: Route, hours: Hours) -> dict[str, Any]:
-    found = list(_located(violations, route))
+    """Where there are too many to draw or tell apart, those close together at one station share a mark."""
+    located = list(_located(violations, route))
+    groups: Collection[Sequence[tuple[Violation, int, str]]] = [(item,) for item in located[: _MOST_MARKS + 1]]
+    for span_min in (5, 15, 60, 180):
+        if len(groups) <= _MOST_MARKS:
+            break
+        near = defaultdict(list)
+        for item in located:
+            near[item[2], item[1] % DAY // (span_min * MINUTE)].append(item)
+        groups = near.values()
+    found = [group[0] for group in groups]
+    lines = [[*wrap(str(first[0]), 70), *[f"and {len(rest):,} more near it"] * bool(rest)] for first, *rest in groups]
     return {
         "type": "scatter",
         "mode": "markers",
         "x": [_in_day(time, hours) for _, time, _ in found],
         "y": [route.km_at(station) for _, _, station in found],
-        "text": ["<br>".join(safe(line) for line in wrap(str(item), 70)) for item, _, _ in found],
+        "text": ["<br>".join(map(safe, words)) for words in lines],
         "customdata": [item.trains[-1] if item.trains else "" for item, _, _ in found],
         "hoverinfo": "text",
         "cliponaxis": False,

@@ -76,7 +76,7 @@ def flow_map(scenario: Scenario, plans: Mapping[str, Fates], plan: str, fate: Fa
         "zmin": 0,
         "zmax": max((tonnes for fates in plans.values() for tonnes in fates[fate].values()), default=1),
         "colorscale": [[0, faded(look.theme.muted, 0.14)], [1e-6, faded(colour, 0.1)], [1, faded(colour, 0.62)]],
-        "colorbar": colour_bar(f"Tonnes {fate}, a day", look),
+        "colorbar": colour_bar("Tonnes a day", look),
         "text": [[_tonnes(tonnes) for tonnes in row] for row in cells],
         "texttemplate": "%{text}" * figured,
         "textfont": {"color": look.theme.ink, "size": 12 if len(names) <= 12 else 10},

@@ -24,6 +24,9 @@ CONFIG = {
 }
 """Plotly's page-side options: nothing in the tool bar leads to another host."""
 
+CLOCK_MARGIN = {"t": 42, "r": 28, "b": 52}
+"""Room for a legend above and a clock axis below."""
+
 _LONGEST_LABEL = 32
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.look import PLAIN, Look, blank, clock_axis, faded, figure, label, row_axis, safe
+from dashboard.figures.look import CLOCK_MARGIN, PLAIN, Look, blank, clock_axis, faded, figure, label, row_axis, safe
 from dashboard.figures.paths import WHOLE_DAY, Hours, day_shifts
 from railcore.clock import DAY, HOUR, format_clock, seconds
 from railcore.occupation import Stand, stands
@@ -46,7 +46,9 @@ def track_occupancy(
     yaxis = row_axis([str(number) for number in range(1, rows + 1)], f"Track, of {limit}" if limit else "Track")
     yaxis |= {"showgrid": True, "gridcolor": faded(look.theme.grid, 0.6), "fixedrange": True}
     height = min(520, 100 + max(80, 22 * rows))
-    return figure(traces, look, height, clock_axis(*hours, fine=True), yaxis, barmode="overlay")
+    return figure(
+        traces, look, height, clock_axis(*hours, fine=True), yaxis, barmode="overlay", margin={"l": 52, **CLOCK_MARGIN}
+    )
 
 
 def _on_tracks(here: Sequence[Stand], hours: Hours, gap_s: int) -> list[tuple[int, int, Stand]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from math import nan
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ WHOLE_DAY: Hours = (0, 24)
 _HANDLE_EVERY_S = 10 * MINUTE
 _MOST_TRAINS_WITH_HANDLES = 60
 _VERBS = {"work": "stops", "wait": "waits", "pass": "passes"}
+_clock = lru_cache(maxsize=1 << 16)(format_clock)
 
 
 class Point(NamedTuple):
@@ -90,20 +92,22 @@ def train_strokes(trains: Sequence[Train], route: Route, hours: Hours) -> Stroke
     """A train that runs past the last hour comes in again at the first, once for each day that it is under way."""
     strokes = Strokes()
     stations = {name: safe(name) for name in route.stations}
+    km = dict(zip(route.stations, route.km, strict=True))
     for train in trains:
         name = safe(train.name)
         for stretch in route.stretches(train.route):
             points = [
-                Point(time, route.km_at(call.station), f"{name} {_doing(train, index, stations[call.station])}")
+                Point(time, km[call.station], words)
                 for index in stretch
                 for call in [train.calls[index]]
-                for time in dict.fromkeys((call.arrival, call.departure))
+                for words in [f"{name} {_doing(train, index, stations[call.station])}"]
+                for time in ((call.arrival,) if call.arrival == call.departure else (call.arrival, call.departure))
             ]
             if len(trains) <= _MOST_TRAINS_WITH_HANDLES:
                 points = _with_handles(points, f"{name} {safe(train.origin)} → {safe(train.destination)}")
             for shift in day_shifts(points[0].time, points[-1].time, hours):
-                times, km, words = zip(*_in_view(points, hours[0] * HOUR - shift, hours[1] * HOUR - shift), strict=True)
-                strokes.add([(time + shift) / HOUR for time in times], km, words, train.name)
+                times, y, text = zip(*_in_view(points, hours[0] * HOUR - shift, hours[1] * HOUR - shift), strict=True)
+                strokes.add([(time + shift) / HOUR for time in times], y, text, train.name)
     return strokes
 
 
@@ -117,7 +121,9 @@ def _doing(train: Train, index: int, station: str) -> str:
 
 
 def _times(call: Call) -> str:
-    return "–".join(format_clock(time) for time in dict.fromkeys((call.arrival, call.departure)))
+    return (
+        _clock(call.arrival) if call.arrival == call.departure else f"{_clock(call.arrival)}–{_clock(call.departure)}"
+    )
 
 
 def _with_handles(points: Sequence[Point], words: str) -> list[Point]:
@@ -133,6 +139,8 @@ def _with_handles(points: Sequence[Point], words: str) -> list[Point]:
 
 def _in_view(points: Sequence[Point], start: int, end: int) -> Sequence[Point]:
     """With one point beyond either edge, so that the line runs right up to it."""
+    if start <= min(points).time and max(points).time <= end:
+        return points
     first = max((index for index, point in enumerate(points) if point.time < start), default=0)
     last = next((index for index, point in enumerate(points) if point.time > end), len(points))
     return points[first : last + 1]

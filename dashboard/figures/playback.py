@@ -28,13 +28,15 @@ def stage(route: Route, plans: Sequence[str], look: Look = PLAIN) -> go.Figure:
             | {"cliponaxis": False},
             common | shared | {"name": "Not punctual", "marker": ring, "hoverinfo": "skip", "legendrank": 2000},
         ]
-    length, named, free_km = route.km[-1], set(), -route.km[-1]
-    slanted = len(route.stations) > 8
-    for name, km in zip(route.stations, route.km, strict=True):
-        half_km = (9 if slanted else text_px(name) / 2 + 4) * length / _WIDTH_PX
-        if km - half_km >= free_km:
-            named.add(name)
-            free_km = km + half_km
+    length, slanted = route.km[-1], len(route.stations) > 8
+    named: set[str] = set()
+
+    def apart(one: str, other: str) -> bool:
+        room_px = 18 if slanted else (text_px(one) + text_px(other)) / 2 + 8
+        return abs(route.km_at(one) - route.km_at(other)) >= room_px * length / _WIDTH_PX
+
+    for name in (route.stations[0], route.stations[-1], *route.stations):
+        named.update([name] * all(apart(name, other) for other in named))
     digits = 0 if length >= 30 else 1
     between = " " if slanted else "<br>"
     xaxis = {
@@ -54,7 +56,7 @@ def stage(route: Route, plans: Sequence[str], look: Look = PLAIN) -> go.Figure:
         for y in (_lane(place, True), _lane(place, False))
     ]
     yaxis = row_axis([label(name) for name in plans]) | {"fixedrange": True}
-    height = 110 + 110 * len(plans) + int(0.8 * slanted * max(map(text_px, named)))
+    height = 140 + 100 * len(plans) + int(0.8 * slanted * max(map(text_px, named)))
     return figure(traces, look, height, xaxis, yaxis, shapes=rails, uirevision=True)
 
 

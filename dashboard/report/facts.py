@@ -43,6 +43,10 @@ _ROSTER_SETTINGS = (
     ("roster.max_km", "Inspection due after", "km"),
     ("roster.max_hours", "Inspection due within", "h"),
     ("roster.max_units", "Fleet", "units"),
+    ("roster.home_depot", "Inspections at one depot only", ""),
+    ("roster.weight_unit", "Weight of a unit", ""),
+    ("roster.weight_inspection", "Weight of an inspection", ""),
+    ("roster.weight_empty_km", "Weight of an empty km", ""),
     ("roster.empty_runs", "Empty runs allowed", ""),
 )
 

@@ -6,7 +6,7 @@ from dashboard.figures.diagram import train_diagram
 from dashboard.figures.look import DARK, LIGHT, Look
 from dashboard.figures.paths import busy_hours
 from dashboard.figures.routes import Route
-from railcore.check import check
+from railcore.check import Violation, check
 from railcore.network import Closure, Section, Station
 from railcore.plan import Plan
 from tests.builders import corridor, train
@@ -145,3 +145,13 @@ def test_of_two_stations_too_close_to_name_both_the_busier_is_named():
 def test_an_empty_diagram_says_why():
     assert "No timetabled train" in diagram().layout.annotations[0].text
     assert "no sections" in diagram(DOWN, scenario=corridor(sections=[])).layout.annotations[0].text
+
+
+def test_a_flood_of_broken_rules_is_drawn_with_shared_marks():
+    # One every 6 s for two hours: 24 marks of 5 min, each for 50.
+    broken = [Violation("station tracks", "full", ("T",), "B", 8 * 3600 + 6 * step) for step in range(1200)]
+    marks = layer(
+        train_diagram(corridor(), [Plan("p", (train("T", "A 08:00, B 08:30"),))], conflicts=broken), "conflicts"
+    )
+    assert len(marks.x) == 24
+    assert all(text.endswith("and 49 more near it") for text in marks.text)

@@ -17,10 +17,17 @@
   const root = document.documentElement;
   root.dataset.shade = dark ? "dark" : "light";
 
+  function sayGone() {
+    const props = { className: "notice worse", children: "The dashboard does not answer. Start it again, then reload." };
+    set("message", { children: { namespace: "dash_html_components", type: "Div", props } });
+    delete root.dataset.busy;
+  }
+
   function draw() {
     root.dataset.busy = "";
     set("address", { data: { address: here(), dark } });
     set("view", { data: { address: here(), dark, drawing: ++drawings } });
+    fetch("/assets/logo.svg", { method: "HEAD", cache: "no-store" }).catch(sayGone);
   }
 
   function go(address, replace) {

@@ -24,11 +24,11 @@ def page(view: View) -> Part:
     for row in comparison.rows:
         groups[_group(row)].append(row)
     replayed = f"Means of {facts.count(comparison.runs, 'run')} under the same random delays, with 95% intervals."
-    notes = {"Cost": "From the plans' own tables.", "Robustness": replayed}
+    paper = "From the plans' own tables" + (", for a weekday." if view.days_differ else ".")
+    notes = {"Cost": paper, "Robustness": replayed}
     tables = {name: _measures(name, rows, comparison, look, notes.get(name)) for name, rows in groups.items() if rows}
-    sides = [
-        [tables[name] for name in names if name in tables] for names in (("Cost", "Robustness"), ("Fleet", "Service"))
-    ]
+    pairs = (("Cost", "Robustness"), ("Fleet", "Service")) if len(tables) > 2 else [(name,) for name in tables]
+    sides = [[tables[name] for name in names if name in tables] for names in pairs]
     return [
         _verdict(view, comparison),
         html.Div([_headline(row, comparison, look) for row in facts.cards(comparison)], className="headlines"),

@@ -1,6 +1,7 @@
 """Reliability: how late trains are, why and where, and one simulated day played back."""
 
 from collections.abc import Mapping
+from statistics import median_low
 from typing import cast
 
 from dash import Dash, Input, Output, State, dcc, html
@@ -89,7 +90,8 @@ def _playback(view: View, replays: Mapping[str, Replay], route: Route) -> Part:
         -(-max(move["times"][-1] for move in everything) // HOUR),
     )
     hours = range(first, last + 1, max(1, (last - first) // 8))
-    time = view.address.whole("at", min(first + 3, (first + last) // 2) * 60, first * 60, last * 60)
+    middle = median_low(move["times"][0] for move in everything) // HOUR
+    time = view.address.whole("at", middle * 60, first * 60, last * 60)
     marks = [{"value": hour * 60, "label": format_clock(hour * HOUR)} for hour in hours]
     slider = dmc.Slider(
         id="clock",
