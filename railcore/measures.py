@@ -1,8 +1,9 @@
 """What a plan costs and achieves on paper, computed from its tables alone."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
 from railcore.clock import DAY, MINUTE
@@ -50,6 +51,16 @@ class Measures:
     """On the kind of day that needs most."""
     inspections: int | None
     by_product: Mapping[str, ProductMeasures]
+    weekday_units: int | None = None
+    """This and what follows are for a roster whose weekend differs from its weekday."""
+    weekend_units: int | None = None
+    weekend_inspections: int | None = None
+    weekday_connections: int | None = None
+    """From a train to its unit's next, past any empty runs, where both run at the weekend too."""
+    kept_connections: int | None = None
+    """Those of them that the weekend roster keeps."""
+    friday_night: Mapping[str, int] | None = None
+    """By station, how many more units start the weekend there than a weekday leaves; fewer if negative."""
 
 
 def measure(scenario: Scenario, plan: Plan) -> Measures:
@@ -64,7 +75,7 @@ def measure(scenario: Scenario, plan: Plan) -> Measures:
     cost_handling = round(tonnes_served * scenario.settings.costs.per_tonne, 2)
     revenue = round(sum(t * scenario.tariff_per_t(flow) for flow, t in served.items()), 2)
     capacity_km = sum(item.count * scenario.rates(item.type).capacity_t * item.length_km for item in everything)
-    return Measures(
+    measures = Measures(
         trains=sum(service.count for service in loaded),
         empty_runs=len(empty),
         train_km=_total([service.count * service.length_km for service in everything]),
@@ -89,6 +100,7 @@ def measure(scenario: Scenario, plan: Plan) -> Measures:
         inspections=None if day.roster is None else sum(duty.inspected_after for duty in day.roster),
         by_product=by_product,
     )
+    return _with_weekend(measures, plan) if plan.roster and plan.day_types != ("daily",) else measures
 
 
 def fleet(plan: Plan) -> int:
@@ -99,6 +111,42 @@ def fleet(plan: Plan) -> int:
 def unserved(scenario: Scenario, plan: Plan) -> list[Unserved]:
     """Demand less loads, flow by flow, with the plan's reason where it gives one."""
     return _left(scenario, plan, _served(scenario, services(scenario, plan.on(plan.day_types[0]))))
+
+
+def _with_weekend(measures: Measures, plan: Plan) -> Measures:
+    weekday, weekend = plan.on("weekday"), plan.on("weekend")
+    usual = {pair for pair in _connections(weekday) if all(name in weekend.train for name in pair)}
+    more = _morning_places(weekend)
+    more.subtract(_morning_places(weekday))
+    return replace(
+        measures,
+        weekday_units=fleet(weekday),
+        weekend_units=fleet(weekend),
+        weekend_inspections=sum(duty.inspected_after for duty in weekend.roster or ()),
+        weekday_connections=len(usual),
+        kept_connections=len(usual & _connections(weekend)),
+        friday_night={name: count for name, count in sorted(more.items(), key=lambda i: (-i[1], i[0])) if count},
+    )
+
+
+def _connections(plan: Plan) -> set[tuple[str, str]]:
+    found: set[tuple[str, str]] = set()
+    for duties in plan.cycles.values():
+        names = [duty.train for duty in duties if duty.train in plan.train and not plan.train[duty.train].empty]
+        found.update(pairwise(names + names[:1]))
+    return found
+
+
+def _morning_places(plan: Plan) -> Counter[str]:
+    """Where each unit begins its day: at the origin of its next train."""
+    places: Counter[str] = Counter()
+    for duties in plan.cycles.values():
+        day = 0
+        for duty in duties:
+            if duty.day > day and duty.train in plan.train:
+                places[plan.train[duty.train].origin] += duty.day - day
+                day = duty.day
+    return places
 
 
 def _left(scenario: Scenario, plan: Plan, served: Mapping[Flow, float]) -> list[Unserved]:

@@ -38,6 +38,14 @@ class Station:
         "inspection_bays", whole(1), "Units that can be inspected at once. Blank: no limit. Replay only.", None
     )
     spare_units: int = column("spare_units", whole(0, 10_000), "Units that stand by here. Replay only.", 0)
+    stabling: int | None = column(
+        "stabling", whole(), "The most units that stand here at `roster.night`. Blank: no limit.", None
+    )
+    unit_types: str = column("unit_types", TEXT, "The unit types that the depot inspects, as `A / B`. Blank: all.", "")
+
+    def inspects(self, unit_type: str) -> bool:
+        listed = [name.strip() for name in self.unit_types.split("/")]
+        return self.depot and (not self.unit_types or not unit_type or unit_type in listed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +74,9 @@ class TrainType:
     cost_per_train: float | None = column("cost_per_train", number(), "Blank: `costs.per_train`.", None)
     cost_per_km: float | None = column("cost_per_km", number(), "Blank: `costs.per_km`.", None)
     cost_per_stop: float | None = column("cost_per_stop", number(), "Blank: `costs.per_stop`.", None)
+    unit_type: str = column(
+        "unit_type", TEXT, "The type of unit that works it. Types that leave it blank share one fleet.", ""
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,13 +25,15 @@ class Stage:
     objective: float | None
     bound: float | None
     seconds: float
+    history: tuple[tuple[int, float, float], ...] = ()
+    """Iteration, objective and bound, for a method that closes in step by step."""
 
     @property
     def gap(self) -> float | None:
-        """The distance from objective to bound, as a share of the objective."""
+        """The distance from objective to bound, as a share of the larger."""
         if self.objective is None or self.bound is None:
             return None
-        return abs(self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        return abs(self.objective - self.bound) / max(abs(self.objective), abs(self.bound), 1e-9)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +79,8 @@ class Plan:
     """The planner's reasons. The amounts that count are those of `railcore.measures.unserved`."""
     origin: Origin = "user"
     description: str = ""
+    imported_times: bool = False
+    """Set on a plan that keeps the timetable of an imported one."""
     stages: tuple[Stage, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What was inferred or filled in on the way from its files."""
@@ -88,6 +92,11 @@ class Plan:
     @cached_property
     def train(self) -> Mapping[str, Train]:
         return {train.name: train for train in self.trains}
+
+    @property
+    def has_imported_times(self) -> bool:
+        """Such trains ran as they are, so the replay allows them their times even where those break a rule."""
+        return self.origin == "imported" or self.imported_times
 
     @property
     def day_types(self) -> tuple[DayType, ...]:

@@ -144,6 +144,11 @@ class Scenario:
         )
 
     def running_time(self, start: str, end: str, train_type: str) -> RunningTime:
+        if (key := (start, end, train_type)) not in self._times_found:
+            self._times_found[key] = self._find_running_time(*key)
+        return self._times_found[key]
+
+    def _find_running_time(self, start: str, end: str, train_type: str) -> RunningTime:
         own = self._running_times.get((start, end, train_type)) or self._running_times.get((end, start, train_type))
         if own:
             return own
@@ -198,6 +203,10 @@ class Scenario:
     @cached_property
     def _running_times(self) -> dict[tuple[str, str, str], RunningTime]:
         return {(row.start, row.end, row.type): row for row in self.running_times}
+
+    @cached_property
+    def _times_found(self) -> dict[tuple[str, str, str], RunningTime]:
+        return {}
 
     @cached_property
     def _headways(self) -> dict[tuple[str, str, str, str], Headway]:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from railcore.clock import HOUR
 from railcore.replay_settings import DisturbanceSettings, ReplaySettings
 from railcore.setting_types import Amount, Clock, Group, Minutes, Name, Share
 
@@ -97,6 +98,17 @@ class RosterSettings(Group):
         default=None, description="The size of the fleet."
     )
     empty_runs: bool = Field(default=False, description="Whether units may run empty to where they are needed.")
+    home_depot: bool = Field(
+        default=False, description="True has every inspection of a unit done at one depot; false allows any depot."
+    )
+    night: Clock = Field(default=3 * HOUR, description="When standing units are counted against `stabling`.")
+    weight_unit: Amount | None = Field(
+        default=None,
+        description="For rostering given trains. Any of the three weights makes their sum the objective, "
+        "in place of fewest units and then fewest inspections. Blank then counts as 1.",
+    )
+    weight_inspection: Amount | None = Field(default=None, description="Weight of one inspection a day.")
+    weight_empty_km: Amount | None = Field(default=None, description="Weight of one empty km a day.")
 
     @property
     def needs_inspections(self) -> bool:

@@ -4,15 +4,15 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
+from optimize.roster.planner import mended
 from railcore.files.layout import PLANS_FOLDER
-from railcore.files.plan_reader import load_plan, plan_names
 from railcore.files.writing import plan_files, within
 from railcore.plan import Plan
 from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
 from railstudy.compare import compare
 from railstudy.comparison import Comparison
-from railstudy.planning import TIME_LIMIT_S, complete, optimize
+from railstudy.planning import TIME_LIMIT_S, complete, given_plan, optimize, roster
 from railstudy.summary import SUMMARY_FILE, json_text
 
 REPORT_FILE = "report.html"
@@ -21,11 +21,13 @@ RUN_ENTRIES = (f"{PLANS_FOLDER}/manual", f"{PLANS_FOLDER}/optimized", SUMMARY_FI
 
 def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
     """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan."""
-    names = plan_names(scenario)
-    name = name or scenario.settings.manual.plan or ("published" if "published" in names else next(iter(names), ""))
-    if not name:
+    if not (given := given_plan(scenario, name)):
         return optimize(scenario, method="manual")
-    return replace(complete(scenario, load_plan(scenario, name), with_times=True), name="manual")
+    if scenario.offered:
+        return replace(complete(scenario, given, with_times=True), name="manual")
+    if given.roster is None:
+        return roster(scenario, given, method="manual")
+    return replace(mended(scenario, given), name="manual")
 
 
 def run(
@@ -45,7 +47,12 @@ def run(
     progress(step, 0, 1)
     baseline = manual_plan(scenario, manual)
     progress(step, 1, 1)
-    best = optimize(scenario, method=method, time_limit=time_limit, progress=progress, stop=stop)
+    if scenario.offered:
+        best = optimize(scenario, method=method, time_limit=time_limit, progress=progress, stop=stop)
+    else:
+        # Starting from the manual roster, the optimizer never returns a worse one.
+        best = roster(scenario, baseline, method=method, time_limit=time_limit, progress=progress, stop=stop)
+        best = replace(best, description="A roster for the trains of the manual plan.")
     plans = baseline, replace(best, name="optimized")
     return compare(scenario, plans, runs=runs, seed=seed, workers=workers, progress=progress)
 

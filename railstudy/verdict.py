@@ -10,9 +10,11 @@ from railstudy.comparison import ComparedPlan, Judgement, MeasureRow, Verdict
 _DETAILS = {
     ("paper", "tonnes_unserved"),
     ("paper", "empty_runs"),
+    ("paper", "weekend_units"),
     ("replay", "primary_delay_min"),
     ("replay", "knock_on_delay_min"),
 }
+_ADJECTIVES = {"optimized", "manual", "published", "imported", "hardened"}
 
 
 def verdict(plans: Sequence[ComparedPlan], place: int, rows: Sequence[MeasureRow]) -> Verdict:
@@ -42,6 +44,8 @@ def _headline(
     plan: ComparedPlan, baseline: ComparedPlan, place: int, gains: Sequence[MeasureRow], losses: Sequence[MeasureRow]
 ) -> str:
     subject, other = f"Plan {plan.name}", f"plan {baseline.name}"
+    if {plan.name, baseline.name} <= _ADJECTIVES:
+        subject, other = f"The {plan.name} plan", f"the {baseline.name} one"
     better, worse = (_labels([row for row in rows if row.headline] or rows[:3], place) for rows in (gains, losses))
     if better and worse:
         text = f"{subject} is better than {other} in {better}, but worse in {worse}."
@@ -51,7 +55,8 @@ def _headline(
         text = f"{subject} is worse than {other} in {worse}, and clearly better in nothing that was measured."
     else:
         text = f"{subject} shows no clear difference from {other}."
-    if not plan.check.valid:
+    inherited = plan.plan.imported_times and set(plan.check.violations) <= set(baseline.check.violations)
+    if not (plan.check.valid or inherited):
         return f"{text} It breaks rules."
     if _carries_less(plan, baseline):
         return f"{text} It carries less."
@@ -66,8 +71,8 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
     if not plan.check.valid:
         counts = Counter(item.rule for item in plan.check.violations).most_common()
         tally = ", ".join(f"{count:,} × {rule}" for rule, count in counts)
-        if plan.plan.origin == "imported":
-            yield f"Plan {plan.name} breaks rules ({tally}); as it was imported, the replay allows it its own times."
+        if plan.plan.has_imported_times:
+            yield f"Plan {plan.name} breaks rules ({tally}); as its times were imported, the replay allows them."
         else:
             yield f"Plan {plan.name} breaks rules ({tally}), so it cannot be run as it stands."
     own = plan.measures

@@ -14,7 +14,6 @@ from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.services import Service, services
 
-
 # What a kilogram costs in each quarter of a train's room, against 1 for arriving only just in time. Rising
 # costs share the cargo among the trains, which leaves each some room.
 _CROWDING = (0.0, 0.3, 0.6, 0.9)
@@ -32,7 +31,7 @@ class _Ride(NamedTuple):
 
 
 def fit_loads(scenario: Scenario, plan: Plan, budget: Budget) -> tuple[Outcome, tuple[Load, ...] | None]:
-    """All that the plan can carry, urgent cargo first and the trains evenly full. The outcome is in tonnes or margin."""
+    """All that the plan can carry, urgent cargo first and trains evenly full. The outcome is tonnes or margin."""
     model, offered = Mip(), offered_kg(scenario)
     rides: list[_Ride] = []
     load_factors, crowding = [], []

@@ -1,6 +1,7 @@
 """Writes connections between trains down as cycles of days."""
 
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import NamedTuple
 
 from railcore.plan import Duty
@@ -16,7 +17,7 @@ class Connection(NamedTuple):
     inspected: bool = False
 
 
-def rings(connections: Mapping[str, Connection]) -> list[list[str]]:
+def _rings(connections: Mapping[str, Connection]) -> list[list[str]]:
     """The trains of each cycle, in running order."""
     found, seen = [], set()
     for name in connections:
@@ -32,7 +33,7 @@ def rings(connections: Mapping[str, Connection]) -> list[list[str]]:
 
 def duties(connections: Mapping[str, Connection], day_type: DayType = "daily") -> tuple[Duty, ...]:
     rows = []
-    for number, ring in enumerate(rings(connections), 1):
+    for number, ring in enumerate(_rings(connections), 1):
         ring, days = _from_first_day(ring, connections)
         for name, day in zip(ring, days, strict=True):
             inspected = connections[name].inspected
@@ -42,13 +43,17 @@ def duties(connections: Mapping[str, Connection], day_type: DayType = "daily") -
 
 def _from_first_day(ring: list[str], connections: Mapping[str, Connection]) -> tuple[list[str], list[int]]:
     """Turn the ring so that its days run from at least 1 up to its length, after an inspection if that can be."""
-    turns = []
-    for start in range(len(ring)):
-        turned = ring[start:] + ring[:start]
-        last = connections[turned[-1]]
-        days = [last.days]
-        for name in turned[:-1]:
-            days.append(days[-1] + connections[name].days)
-        if min(days) >= 1 and max(days) == days[-1]:
-            turns.append((not last.inspected, days[0], start, turned, days))
-    return min(turns)[3:]
+    size, steps = len(ring), [connections[name].days for name in ring]
+    while True:
+        length, days = sum(steps), list(accumulate(steps * 2, initial=0))
+        options = []
+        for start in range(size):
+            turned = days[start : start + size]
+            if max(turned) - min(turned) < length:
+                options.append((not connections[ring[start - 1]].inspected, steps[start - 1], start))
+        if options:
+            start = min(options)[2]
+            turned = days[start : start + size]
+            return ring[start:] + ring[:start], [day - max(turned) + length for day in turned]
+        # Where a timetable day overlaps the next, days cannot say all that a unit could do. It then waits a day.
+        steps[min(range(size), key=lambda place: (not connections[ring[place]].inspected, steps[place]))] += 1

@@ -16,8 +16,9 @@ def fit_roster(
 ) -> tuple[Outcome, tuple[Duty, ...] | None]:
     """With the least weighted units and inspections."""
     model, weights = cp_model.CpModel(), scenario.settings.timetable
-    trains = [given_train(model, scenario, train, optional=False) for train in plan.on(day_type).trains]
-    roster = Roster(model, scenario, trains)
+    given = plan.on(day_type).trains
+    trains = [given_train(model, scenario, train, optional=False) for train in given]
+    roster = Roster(model, scenario, trains, [scenario.train_type[train.type].unit_type for train in given])
     model.minimize(roster.weighted(weights.weight_unit, weights.weight_inspection))
     outcome, solver = solve_cp(model, budget)
     return outcome, roster.solution(solver, day_type) if outcome.found else None

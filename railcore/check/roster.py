@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from railcore.check.violation import Rule, Violation
@@ -24,12 +25,13 @@ class _Trip(NamedTuple):
 def roster(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     """The plan is that of one kind of day."""
     yield from coverage(plan)
-    for duties in plan.cycles.values():
-        if all(duty.train in plan.train for duty in duties):
-            trips = _two_rounds(plan, duties)
-            yield from connections(scenario, trips)
-            yield from inspection_limits(scenario, trips)
+    whole = [duties for duties in plan.cycles.values() if all(duty.train in plan.train for duty in duties)]
+    cycles = [_two_rounds(plan, duties) for duties in whole]
+    for trips in cycles:
+        for rule in (connections, inspection_limits, home_depot, unit_type):
+            yield from rule(scenario, trips)
     yield from depots(scenario, plan)
+    yield from stabling(scenario, cycles)
     limit = scenario.settings.roster.max_units
     if limit is not None and (units := fleet(plan)) > limit:
         message = f"the roster needs {units} units; the fleet has {limit}"
@@ -90,6 +92,43 @@ def inspection_limits(scenario: Scenario, trips: Sequence[_Trip]) -> Iterator[Vi
                 f"{', '.join(names)} span {elapsed / HOUR:.2f} h between inspections; the limit is {limits.max_hours:g}"
             )
             yield Violation("inspection hours", message, names, last.destination, last.arrival, late, "s")
+
+
+def home_depot(scenario: Scenario, trips: Sequence[_Trip]) -> Iterator[Violation]:
+    inspected = {trip.train.destination: trip.train for trip in trips if trip.inspected}
+    if scenario.settings.roster.home_depot and len(inspected) > 1:
+        names, last = tuple(train.name for train in inspected.values()), [*inspected.values()][-1]
+        message = f"the unit of {', '.join(names)} is inspected at {' and at '.join(inspected)}, and may use one depot"
+        yield Violation("home depot", message, names, last.destination, last.arrival)
+
+
+def unit_type(scenario: Scenario, trips: Sequence[_Trip]) -> Iterator[Violation]:
+    """Any unit can make an empty run."""
+    needs = {scenario.train_type[trip.train.type].unit_type: trip.train for trip in trips if not trip.train.empty}
+    if len(needs) > 1:
+        listed = " and ".join(f"{train.name} ({kind or 'no unit type'})" for kind, train in needs.items())
+        names = tuple(train.name for train in needs.values())
+        yield Violation("unit type", f"one unit works {listed}", names, trips[0].train.origin)
+        return
+    for train in (trip.train for trip in trips[: len(trips) // 2] if trip.inspected):
+        station = scenario.station[train.destination]
+        for kind in (kind for kind in needs if station.depot and not station.inspects(kind)):
+            message = f"the unit of {train.name} is of type {kind}; the depot inspects {station.unit_types}"
+            yield Violation("inspection place", message, (train.name,), station.name, train.arrival)
+
+
+def stabling(scenario: Scenario, cycles: Sequence[Sequence[_Trip]]) -> Iterator[Violation]:
+    """A unit stands from the second that it arrives until the second before it leaves."""
+    night = scenario.settings.roster.night
+    standing: dict[str, list[str]] = defaultdict(list)
+    for trips in cycles:
+        for first, second in pairwise(trips[: len(trips) // 2 + 1]):
+            nights = range(first.arrival + (night - first.arrival) % DAY, second.departure, DAY)
+            standing[first.train.destination] += [first.train.name] * len(nights)
+    for name, trains in standing.items():
+        if (limit := scenario.station[name].stabling) is not None and len(trains) > limit:
+            message = f"{len(trains)} units stand here overnight; there is room for {limit}"
+            yield Violation("stabling", message, tuple(trains), name, night, len(trains) - limit, "units")
 
 
 def depots(scenario: Scenario, plan: Plan) -> Iterator[Violation]:

@@ -29,6 +29,7 @@ class _Header(Group):
     """Only in a workbook, whose sheet names are too short for some plans."""
     origin: Origin = "user"
     description: str = ""
+    imported_times: bool = False
     stages: tuple[dict[str, Any], ...] = ()
 
 
@@ -154,7 +155,9 @@ def _header(reading: SourceReading) -> Plan:
             fix = did_you_mean(key, set(_Header.model_fields) - {key}, "correct or remove it")
             reading.complain(reading.source.header_name(layout.PLAN_FILE), None, key, fault["msg"], fix)
         return Plan("")
-    return Plan("", origin=header.origin, description=header.description, stages=stages)
+    return Plan(
+        "", origin=header.origin, description=header.description, imported_times=header.imported_times, stages=stages
+    )
 
 
 def _lines(reading: Reading, scenario: Scenario, rows: Rows[layout.LineRow]) -> tuple[Line, ...]:

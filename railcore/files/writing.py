@@ -75,8 +75,10 @@ def scenario_tables(scenario: Scenario) -> Iterator[Filled]:
 
 def plan_header(plan: Plan) -> dict[str, Any]:
     header: dict[str, Any] = {"origin": plan.origin, "description": plan.description}
+    if plan.imported_times:
+        header["imported_times"] = True
     if plan.stages:
-        header["stages"] = [{k: v for k, v in asdict(stage).items() if v is not None} for stage in plan.stages]
+        header["stages"] = [{k: v for k, v in asdict(stage).items() if v not in (None, ())} for stage in plan.stages]
     return header
 
 

@@ -18,7 +18,13 @@ if TYPE_CHECKING:
     from railcore.scenario import Scenario
 
 Method = Annotated[
-    str, typer.Option("--method", metavar="M", help="auto picks the best method; manual is the rule-of-thumb planner.")
+    str,
+    typer.Option(
+        "--method",
+        metavar="M",
+        help="auto picks the best method; manual is the rule-of-thumb planner. Rosters also have branch-and-price "
+        "and cp-sat.",
+    ),
 ]
 TimeLimit = Annotated[
     float,
@@ -40,7 +46,7 @@ def optimize(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Make a plan: lines, timetable, loads and roster."""
+    """Make a plan: lines, timetable, loads and roster. Without demand, roster the scenario's own trains."""
     from railcore.files.atomic import ensure_writable
     from railcore.files.writing import PLAN_ENTRIES, save_plan
     from railcore.measures import measure
@@ -63,9 +69,11 @@ def optimize(
         }
         terminal.print_json(document)
         return
-    _print_patterns(scenario, plan)
+    if scenario.offered:
+        _print_patterns(scenario, plan)
     print_stages(plan)
     terminal.say(_in_a_sentence(scenario, measures), "bold")
+    print_weekend(measures)
     for note in plan.notes:
         terminal.say(note)
     print_unserved(plan.unserved)
@@ -86,6 +94,19 @@ def print_stages(plan: Plan) -> None:
     terminal.print_table(("Stage", "Method", "Status", "Objective", "Bound", "Gap", "Seconds"), rows, left=3)
 
 
+def print_weekend(measures: Measures) -> None:
+    if measures.friday_night is None:
+        return
+    terminal.say(
+        f"Weekday: {measures.weekday_units:,} units, {measures.inspections:,} inspections. "
+        f"Weekend: {measures.weekend_units:,} units, {measures.weekend_inspections:,} inspections, "
+        f"keeping {measures.kept_connections:,} of {measures.weekday_connections:,} weekday connections."
+    )
+    for sign, words in ((1, "extra units must stand at"), (-1, "units are to spare at")):
+        if places := [f"{name} ({sign * n})" for name, n in measures.friday_night.items() if sign * n > 0]:
+            terminal.say(f"On Friday night, {words} {', '.join(places)}.")
+
+
 def _print_patterns(scenario: Scenario, plan: Plan) -> None:
     from railcore.services import services
 
@@ -103,11 +124,13 @@ def _in_a_sentence(scenario: Scenario, measures: Measures) -> str:
         parts.append(f"Empty runs: {measures.empty_runs:,}")
     if measures.tonnes_offered:
         parts.append(f"Carried: {measures.tonnes_served:,.1f} of {measures.tonnes_offered:,.1f} t")
-    parts.append(
-        f"Operating cost: {measures.operating_cost:,.{2 if measures.operating_cost % 1 else 0}f}{currency} a day"
-    )
+    if scenario.offered or "costs" in scenario.settings.model_fields_set:
+        digits = 2 if measures.operating_cost % 1 else 0
+        parts.append(f"Operating cost: {measures.operating_cost:,.{digits}f}{currency} a day")
     if measures.profit is not None:
         parts.append(f"Profit: {measures.profit:,.0f}{currency}")
     if measures.units is not None:
-        parts += [f"Units: {measures.units:,}", f"Inspections: {measures.inspections:,}"]
+        parts.append(f"Units: {measures.units:,}")
+    if measures.inspections is not None and measures.friday_night is None:
+        parts.append(f"Inspections: {measures.inspections:,}")
     return ". ".join(parts) + "."

@@ -8,7 +8,7 @@ import typer
 from railplan._cli import terminal
 from railplan._cli.check import print_unserved
 from railplan._cli.compare import print_comparison
-from railplan._cli.optimize import Method, TimeLimit, print_stages
+from railplan._cli.optimize import Method, TimeLimit, print_stages, print_weekend
 from railplan._cli.options import AsJson, Force, Overrides, ScenarioName
 from railplan._cli.simulate import Runs, Seed, Workers
 
@@ -35,6 +35,7 @@ def run(
     from dashboard.report import render_report
     from railcore.files.atomic import ensure_writable, write_folder
     from railstudy import run as job
+    from railstudy.summary import SUMMARY_FILE
 
     scenario = terminal.open_scenario(scenario_name, overrides)
     out = out or _new_folder(Path("results"), scenario.name)
@@ -60,8 +61,11 @@ def run(
         " ".join((f"The manual plan ({baseline.origin}): {baseline.description}".strip(), *baseline.notes)), "dim"
     )
     print_comparison(comparison)
+    print_weekend(comparison.plans[-1].measures)
+    for note in best.notes:
+        terminal.say(note)
     print_unserved(best.unserved)
-    terminal.say(f"Open {out / job.REPORT_FILE}. The plans and {job.SUMMARY_FILE} are beside it.", "bold")
+    terminal.say(f"Open {out / job.REPORT_FILE}. The plans and {SUMMARY_FILE} are beside it.", "bold")
 
 
 def _new_folder(parent: Path, name: str) -> Path:

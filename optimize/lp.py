@@ -1,0 +1,50 @@
+"""A typed front to CLP, for linear programs that are solved again and again after changes to their bounds."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
+
+
+class Lp:
+    """Minimises. Rows and columns are numbered as they are added; columns are never negative."""
+
+    def __init__(self) -> None:
+        self._solver = pywraplp.Solver.CreateSolver("CLP")
+        self._settings = settings = pywraplp.MPSolverParameters()
+        settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
+        settings.SetIntegerParam(settings.LP_ALGORITHM, settings.DUAL)
+        settings.SetIntegerParam(settings.SCALING, settings.SCALING_OFF)
+        self._rows: list[Any] = []
+        self._columns: list[Any] = []
+
+    def row(self, low: float = -math.inf, high: float = math.inf) -> int:
+        self._rows.append(self._solver.Constraint(low, high))
+        return len(self._rows) - 1
+
+    def column(self, cost: float, entries: Iterable[tuple[int, float]], high: float = math.inf) -> int:
+        self._columns.append(variable := self._solver.NumVar(0, high, ""))
+        self._solver.Objective().SetCoefficient(variable, cost)
+        for row, coefficient in entries:
+            self._rows[row].SetCoefficient(variable, coefficient)
+        return len(self._columns) - 1
+
+    def limit(self, column: int, high: float) -> None:
+        self._columns[column].SetUb(high)
+
+    def require(self, row: int, low: float) -> None:
+        self._rows[row].SetLb(low)
+
+    def solve(self) -> float:
+        """The optimum; infinite where there is none. The solution can be read until the next change."""
+        found = self._solver.Solve(self._settings) == self._solver.OPTIMAL
+        return float(self._solver.Objective().Value()) if found else math.inf
+
+    def solution(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The columns' values and the rows' duals."""
+        answer = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(answer)
+        return np.array(answer.variable_value), np.array(answer.dual_value)
