@@ -2,24 +2,36 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 from optimize.budget import Budget
 from optimize.cargo import kilograms
 from optimize.draft import draft_plan, tidied
-from optimize.lines.planner import LineChoice, LinePlanner, solve_in_parts
+from optimize.lines.generation import GeneratingPlanner
+from optimize.lines.planner import LineChoice, LinePlanner
 from optimize.lines.plans import line_plan, workings_of
-from optimize.lines.problem import line_problem
+from optimize.lines.problem import every_pattern, line_problem
+from optimize.lines.reach import Reach
 from optimize.loads.fit import fit_loads
 from optimize.manual.express import thumb_workings
 from optimize.merit import carried_kg, line_objective, merit, timetable_objective
 from optimize.pattern import Pattern
 from optimize.solvers import Outcome
+from optimize.timetable.bounds import timetable_bound
 from optimize.timetable.first_fit import Working
-from optimize.timetable.joint import time_all, time_some, timetable_bound
+from optimize.timetable.joint import time_some
+from optimize.timetable.methods import time_trains
+from railcore.errors import InputError, Problem
 from railcore.measures import measure
 from railcore.plan import Plan, Stage
 from railcore.scenario import Scenario
 
+METHODS = ("auto", "manual", "mip", "column-generation", "cp-sat", "lagrangian")
+"""`mip` and `column-generation` choose lines, `cp-sat` and `lagrangian` times; the other stage is then `auto`."""
+
+# Up to this many patterns, all are listed: both ways of a line of seven stations.
+_FEW_PATTERNS = 300
+_TOO_MANY_PATTERNS = 20_000
 # Line plans in a row that may fail to improve on the best plan before the search settles for it.
 _PATIENCE = 4
 # Fitting loads and first free paths are quick, and a plan is worthless without them: they get this long even
@@ -27,13 +39,23 @@ _PATIENCE = 4
 _GRACE_S = 5.0
 
 
-METHODS = ("auto", "manual")
-
-
 def plan(scenario: Scenario, budget: Budget, method: str, *, lines_only: bool) -> Plan:
     if method == "manual":
         return thumb_plan(scenario, budget, lines_only=lines_only)
-    return best_lines(scenario, budget) if lines_only else best_plan(scenario, budget)
+    return _best_lines(scenario, budget, method) if lines_only else _Search(scenario, budget, method).run()
+
+
+def _line_planner(
+    scenario: Scenario, reach: Reach, method: str, start: Counter[Pattern], *, rostered: bool
+) -> tuple[str, LinePlanner | GeneratingPlanner]:
+    most = {"mip": _TOO_MANY_PATTERNS, "column-generation": -1}.get(method, _FEW_PATTERNS)
+    patterns = list(islice(every_pattern(scenario, rostered=rostered), most + 1))
+    if len(patterns) <= most:
+        return "mip", LinePlanner(line_problem(scenario, reach, patterns, rostered=rostered, complete=True))
+    if method == "mip":
+        message = f"mip lists every stop pattern, and there are over {most:,}"
+        raise InputError(Problem("--method", message, "leave --method out, or set lines.max_stops"))
+    return "column-generation", GeneratingPlanner(scenario, reach, start, rostered=rostered)
 
 
 def thumb_plan(scenario: Scenario, budget: Budget, *, lines_only: bool) -> Plan:
@@ -49,35 +71,32 @@ def thumb_plan(scenario: Scenario, budget: Budget, *, lines_only: bool) -> Plan:
     return replace(plan, stages=tuple(stages))
 
 
-def best_lines(scenario: Scenario, budget: Budget) -> Plan:
+def _best_lines(scenario: Scenario, budget: Budget, method: str) -> Plan:
     thumb = Counter(working.pattern for working in thumb_workings(scenario, rostered=False))
-    problem = line_problem(scenario, rostered=False, also=thumb)
-    step = budget.share(1, "Choosing lines")
-    choice = solve_in_parts(problem, step)
+    name, planner = _line_planner(scenario, Reach(scenario), method, thumb, rostered=False)
+    step = budget.share(0.95, "Choosing lines")
+    choice = planner.solve(step)
     step.report(done=True)
     options = [choice.frequencies] if choice.outcome.status == "optimal" else [choice.frequencies, thumb]
     plans = [line_plan(scenario, frequencies, _with_grace(budget)) for frequencies in options]
     plan = max(plans, key=lambda plan: merit(scenario, plan))
     outcome = choice.outcome
     if plan is not plans[0] or not outcome.found:
-        outcome = _judged(scenario, plan, LinePlanner(problem).bound_for(measure(scenario, plan).tonnes_served, budget))
-    return replace(plan, stages=(outcome.stage("lines", "mip", budget.spent),))
-
-
-def best_plan(scenario: Scenario, budget: Budget) -> Plan:
-    return _Search(scenario, budget).run()
+        outcome = _judged(scenario, plan, planner.bound_for(measure(scenario, plan).tonnes_served, budget))
+    return replace(plan, stages=(outcome.stage("lines", name, budget.spent),))
 
 
 class _Search:
     """Holds the best valid plan so far. It starts as the rule-of-thumb plan, so the result is never worse."""
 
-    def __init__(self, scenario: Scenario, budget: Budget) -> None:
-        self.scenario, self.budget = scenario, budget
+    def __init__(self, scenario: Scenario, budget: Budget, method: str) -> None:
+        self.scenario, self.budget, self.method, self.reach = scenario, budget, method, Reach(scenario)
         workings = thumb_workings(scenario, rostered=True)
         self.best = draft_plan(scenario, workings, _with_grace(budget.share(0.1)))
-        self.timed: Outcome | None = None
-        """The outcome of timing the best plan's trains, once that was done."""
-        self.lines = LinePlanner(line_problem(scenario, rostered=True, also=[item.pattern for item in workings]))
+        self.timed: tuple[str, Outcome] | None = None
+        """The method and outcome of timing the best plan's trains, once that was done."""
+        start = Counter(self._patterns(self.best))
+        self.lines_method, self.lines = _line_planner(scenario, self.reach, method, start, rostered=True)
         self.lines_s = 0.0
         self.proof: tuple[int, float] | None = None
         """Kilograms, and a bound on the objective of any line plan that can be run and carries as much."""
@@ -87,10 +106,11 @@ class _Search:
         if self.timed is None and self.best.trains:
             self._time(self._patterns(self.best), self.best, self.best, patience=1)
         lines = self._lines_stage()
-        timed = self.timed or Outcome("feasible" if self.best.trains else "optimal")
+        method, timed = self.timed or ("first-fit", Outcome("feasible" if self.best.trains else "optimal"))
         objective = timetable_objective(self.scenario, self.best)
         bound = min(objective, max(timed.bound or 0, timetable_bound(self.scenario, self._patterns(self.best))))
-        times = Outcome(timed.status, objective, bound).stage("timetable", "cp-sat", self.budget.spent - self.lines_s)
+        outcome = replace(timed, objective=objective, bound=bound)
+        times = outcome.stage("timetable", method, self.budget.spent - self.lines_s)
         return replace(self.best, stages=(lines, times))
 
     def _revise(self) -> None:
@@ -120,7 +140,7 @@ class _Search:
             failures = failures + 1 if self.best is before else 0
 
     def _next_lines(self) -> LineChoice:
-        step = self.budget.share(0.4, "Choosing lines")
+        step = self.budget.share(0.4 if self.lines_method == "mip" else 0.6, "Choosing lines")
         choice = self.lines.solve(step)
         step.report(done=True)
         self.lines_s += step.spent
@@ -128,21 +148,23 @@ class _Search:
 
     def _time(self, patterns: list[Pattern], cargo_of: Plan, start: Plan, *, patience: float) -> Outcome:
         step = self.budget.share(0.97, "Choosing times, loads and units")
-        outcome, plan = time_all(self.scenario, patterns, carried_kg(cargo_of), step, start=start, patience=patience)
+        method, outcome, plan = time_trains(
+            self.scenario, patterns, carried_kg(cargo_of), step, self.method, start, patience
+        )
         if plan:
             step.report(done=True)
-            self._offer(self._reloaded(plan), outcome)
+            self._offer(self._reloaded(plan), (method, outcome))
         return outcome
 
     def _salvage(self, choice: LineChoice) -> None:
         """The best choice among these trains, those of the best plan and direct ones for what that leaves."""
         patterns = choice.frequencies | Counter(self._patterns(self.best))
-        carried, usable = carried_kg(self.best), set(self.lines.problem.patterns)
+        carried = carried_kg(self.best)
         short = [flow for flow, t in self.scenario.offered.items() if kilograms(t) > carried.get(flow, 0)]
         pairs = list(dict.fromkeys(flow[:2] for flow in short if self.scenario.route(*flow[:2])))
         for pair in pairs[: 2 + patterns.total() // 4]:
             there_and_back = (Pattern.through(self.scenario, stops) for stops in (pair, pair[::-1]))
-            patterns.update(pattern for pattern in there_and_back if pattern in usable)
+            patterns.update(pattern for pattern in there_and_back if self.reach.can_run(pattern, rostered=True))
         step = self.budget.share(0.3, "Revising the lines")
         _, plan = time_some(self.scenario, list(patterns.elements()), step, start=self.best)
         step.report(done=True)
@@ -155,7 +177,7 @@ class _Search:
         options = [tidied(self.scenario, item) for item in (refitted, plan) if item.loads is not None]
         return max(options, key=lambda item: merit(self.scenario, item))
 
-    def _offer(self, plan: Plan, timed: Outcome | None = None) -> None:
+    def _offer(self, plan: Plan, timed: tuple[str, Outcome] | None = None) -> None:
         def rank(item: Plan) -> tuple[object, ...]:
             return *merit(self.scenario, item), -round(timetable_objective(self.scenario, item), 6)
 
@@ -171,7 +193,7 @@ class _Search:
             outcome = _judged(
                 scenario, self.best, self.lines.bound_for(tonnes, Budget(min(_GRACE_S, self.budget.left + 1)))
             )
-        return outcome.stage("lines", "mip", self.lines_s)
+        return outcome.stage("lines", self.lines_method, self.lines_s)
 
     def _signed(self, objective: float) -> float:
         return round(objective if self.scenario.settings.lines.objective == "profit" else -objective, 2)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model
 
@@ -15,11 +15,18 @@ Answer = TypeVar("Answer")
 _POLL_S = 0.1
 
 
+class Round(NamedTuple):
+    iteration: int
+    objective: float
+    bound: float
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     status: Status
     objective: float | None = None
     bound: float | None = None
+    history: tuple[Round, ...] = ()
 
     @property
     def found(self) -> bool:

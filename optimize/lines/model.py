@@ -8,7 +8,7 @@ from optimize.lines.covers import Cover
 from optimize.lines.problem import LineProblem
 from optimize.mip import Mip, Variable
 from optimize.pattern import Pattern
-from railcore.clock import DAY
+from optimize.timetable.bounds import working_day_s
 
 
 class LineModel:
@@ -123,18 +123,10 @@ class LineModel:
             self.model.row(self._per_train(net), 0, 0)
 
     def _fleet(self) -> None:
-        """A unit runs or turns round for no longer than the operating hours and one turnaround a day."""
-        scenario, hours = self.problem.scenario, self.problem.scenario.settings.timetable
-        if (units := scenario.settings.roster.max_units) is None:
-            return
-        longest_turn = max(scenario.turnaround_s(name) for name in scenario.station)
-        day_s = (
-            DAY if hours.last_arrival is None else min(DAY, hours.last_arrival - hours.first_departure + longest_turn)
-        )
-        busy = (
-            item.least_duration_s(scenario) + scenario.turnaround_s(item.route[-1]) for item in self.problem.patterns
-        )
-        self.model.row(self._per_train(time / day_s for time in busy), high=units)
+        scenario, patterns = self.problem.scenario, self.problem.patterns
+        if (units := scenario.settings.roster.max_units) is not None:
+            busy = (item.least_duration_s(scenario) + scenario.turnaround_s(item.route[-1]) for item in patterns)
+            self.model.row(self._per_train(time / working_day_s(scenario) for time in busy), high=units)
 
     def _depots(self) -> None:
         """Every train can be traced back to a depot: the depots send a token for each along the trains that run."""

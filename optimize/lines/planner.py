@@ -3,11 +3,12 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from optimize.budget import Budget
-from optimize.lines.covers import covers
+from optimize.lines.covers import Cover, covers
 from optimize.lines.model import LineModel
 from optimize.lines.problem import LineProblem
 from optimize.pattern import Pattern
@@ -23,15 +24,24 @@ class LineChoice(NamedTuple):
 class LinePlanner:
     def __init__(self, problem: LineProblem) -> None:
         self.problem = problem
-        self._covers = list(covers(problem))
         self.carries_most = True
         """Whether no line plan can carry more than those returned so far."""
         self._excluded: list[Mapping[Pattern, int]] = []
+
+    @cached_property
+    def _covers(self) -> list[Cover]:
+        return list(covers(self.problem))
 
     def exclude(self, frequencies: Mapping[Pattern, int]) -> None:
         self._excluded.append(frequencies)
 
     def solve(self, budget: Budget) -> LineChoice:
+        if len(parts := self.problem.parts()) > 1 and not self._excluded:
+            shares = (budget.share(1 / (len(parts) - done)) for done in range(len(parts)))
+            planners = [LinePlanner(part) for part in parts]
+            choice = together([planner.solve(share) for planner, share in zip(planners, shares, strict=True)])
+            self.carries_most = all(planner.carries_most for planner in planners)
+            return choice
         if self.problem.scenario.settings.lines.objective == "profit":
             lines = self._model(self._excluded, carry_all=False)
             lines.model.maximize([*lines.worth, *((-cost, trains) for cost, trains in lines.cost)])
@@ -86,9 +96,8 @@ class LinePlanner:
         return LineChoice(outcome, lines.frequencies(values))
 
 
-def solve_in_parts(problem: LineProblem, budget: Budget) -> LineChoice:
-    parts = problem.parts()
-    choices = [LinePlanner(part).solve(budget.share(1 / (len(parts) - done))) for done, part in enumerate(parts)]
+def together(choices: Sequence[LineChoice]) -> LineChoice:
+    """The choices for independent parts as one."""
     if failed := [choice for choice in choices if not choice.outcome.found]:
         return failed[0]
     outcomes = [choice.outcome for choice in choices]

@@ -7,13 +7,11 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from optimize.cargo import KG, kilograms, offered_kg, worth_per_t
+from optimize.groups import connected
 from optimize.lines.reach import Reach
 from optimize.pattern import Pattern
 from railcore.cargo import Flow
-from railcore.scenario import Leg, Scenario
-
-# All patterns of a nine-station line fit.
-_MOST_PATTERNS = 1100
+from railcore.scenario import Scenario
 
 
 class Commodity(NamedTuple):
@@ -38,19 +36,14 @@ class LineProblem:
 
     @property
     def capacity_t(self) -> float:
-        return kilograms(self.scenario.rates(self.scenario.settings.train.type).capacity_t) / KG
+        return capacity_t(self.scenario)
 
     def parts(self) -> list["LineProblem"]:
         """Problems that share no section, such as the two ways of a line. Apart, they are solved far sooner."""
         if self.rostered:
             return [self]
-        groups: list[tuple[set[Leg], list[int]]] = []
-        for index, commodity in enumerate(self.commodities):
-            legs: set[Leg] = {leg for pattern in commodity.patterns for leg in self.patterns[pattern].legs}
-            touched = [group for group in groups if group[0] & legs]
-            merged = legs.union(*(group[0] for group in touched)), [index, *(i for group in touched for i in group[1])]
-            groups = [*(group for group in groups if not group[0] & legs), merged]
-        return [self._only([self.commodities[index] for index in sorted(members)]) for _, members in groups] or [self]
+        groups = connected(self.commodities, lambda item: {leg for n in item.patterns for leg in self.patterns[n].legs})
+        return [self._only(group) for group in groups] or [self]
 
     def _only(self, commodities: Sequence[Commodity]) -> "LineProblem":
         kept = sorted({pattern for item in commodities for pattern in item.patterns})
@@ -59,51 +52,48 @@ class LineProblem:
         return replace(self, patterns=[self.patterns[index] for index in kept], commodities=renumbered)
 
 
-def line_problem(scenario: Scenario, *, rostered: bool, also: Iterable[Pattern] = ()) -> LineProblem:
-    """With all patterns where they are few; else with direct and all-stop trains and those of `also`."""
-    offered, reach = offered_kg(scenario), Reach(scenario)
-    pairs = {flow[:2] for flow in offered}
-    used = {name for pair in pairs for name in pair}
+def capacity_t(scenario: Scenario) -> float:
+    return kilograms(scenario.rates(scenario.settings.train.type).capacity_t) / KG
+
+
+def routes_between_terminals(scenario: Scenario, used: set[str], *, rostered: bool) -> list[tuple[str, ...]]:
+    """Trains start and end where there is cargo, or at a depot."""
     ends = [item.name for item in scenario.stations if item.name in used or (rostered and item.depot)]
-    routes = [route for pair in permutations(ends, 2) if (route := scenario.route(*pair))]
-    every = []
-    for stops in _stop_lists(scenario, routes, used):
-        every.append(stops)
-        if len(every) > _MOST_PATTERNS:
-            break
-    complete = len(every) <= _MOST_PATTERNS
-    chosen = every if complete else [*_plain_stop_lists(scenario, routes, used), *(item.stops for item in also)]
-    patterns = [
-        Pattern.through(scenario, stops)
-        for stops in dict.fromkeys(chosen)
-        if _every_stop_has_work(stops, pairs, may_end_idle=rostered)
-    ]
-    if rostered and scenario.settings.roster.empty_runs:
-        patterns += [Pattern(route, (route[0], route[-1]), empty=True) for route in routes]
-    patterns = [item for item in patterns if reach.has_path(item) and (not rostered or reach.has_unit(item))]
-    return LineProblem(scenario, rostered, patterns, complete, list(_commodities(scenario, offered, patterns, reach)))
+    return [route for pair in permutations(ends, 2) if (route := scenario.route(*pair))]
 
 
-def _stop_lists(scenario: Scenario, routes: Sequence[tuple[str, ...]], used: set[str]) -> Iterator[tuple[str, ...]]:
+def every_pattern(scenario: Scenario, *, rostered: bool) -> Iterator[Pattern]:
+    """Their number doubles with every station."""
+    pairs = {flow[:2] for flow in offered_kg(scenario)}
+    used = {name for pair in pairs for name in pair}
     limit = scenario.settings.lines.max_stops
-    for route in routes:
+    for route in routes_between_terminals(scenario, used, rostered=rostered):
         between = [name for name in route[1:-1] if name in used]
         for size in range(min(len(between), len(between) if limit is None else limit) + 1):
             for stops in combinations(between, size):
-                yield route[0], *stops, route[-1]
+                yield Pattern.through(scenario, (route[0], *stops, route[-1]))
 
 
-def _plain_stop_lists(
-    scenario: Scenario, routes: Sequence[tuple[str, ...]], used: set[str]
-) -> Iterator[tuple[str, ...]]:
-    """Direct trains, and all-stop trains on the routes that no other route goes beyond."""
-    limit = scenario.settings.lines.max_stops
-    extended = {part for route in routes for size in range(1, len(route)) for part in (route[size:], route[:-size])}
-    for route in routes:
-        yield route[0], route[-1]
-        between = [name for name in route[1:-1] if name in used]
-        if route not in extended and (limit is None or len(between) <= limit):
-            yield route[0], *between, route[-1]
+def line_problem(
+    scenario: Scenario,
+    reach: Reach,
+    patterns: Iterable[Pattern],
+    flows: Iterable[Flow] | None = None,
+    *,
+    rostered: bool,
+    complete: bool,
+) -> LineProblem:
+    """Over those of the patterns that can run and are of use, and the empty runs; for these flows, or all."""
+    offered = offered_kg(scenario)
+    if flows is not None:
+        offered = {flow: offered[flow] for flow in flows}
+    pairs = {flow[:2] for flow in offered}
+    kept = [item for item in dict.fromkeys(patterns) if _every_stop_has_work(item.stops, pairs, may_end_idle=rostered)]
+    if rostered and scenario.settings.roster.empty_runs:
+        routes = routes_between_terminals(scenario, {name for pair in pairs for name in pair}, rostered=True)
+        kept = [*dict.fromkeys([*kept, *(Pattern(route, (route[0], route[-1]), empty=True) for route in routes)])]
+    kept = [item for item in kept if reach.can_run(item, rostered=rostered)]
+    return LineProblem(scenario, rostered, kept, complete, list(_commodities(scenario, offered, kept, reach)))
 
 
 def _every_stop_has_work(stops: Sequence[str], pairs: set[tuple[str, str]], *, may_end_idle: bool) -> bool:

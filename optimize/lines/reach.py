@@ -1,7 +1,8 @@
 """What a pattern could do if no other train of the plan were in its way."""
 
 from optimize.pattern import Pattern
-from optimize.timetable.room import Room, hours_of
+from optimize.timetable.grid import hours_of
+from optimize.timetable.room import Room
 from railcore.cargo import Flow
 from railcore.clock import DAY, HOUR
 from railcore.scenario import Scenario
@@ -17,12 +18,12 @@ class Reach:
     def has_path(self, pattern: Pattern) -> bool:
         return self._earliest(pattern, 0, 0) is not None
 
-    def has_unit(self, pattern: Pattern) -> bool:
-        """Whether one train of it fits between two inspections."""
+    def can_run(self, pattern: Pattern, *, rostered: bool) -> bool:
+        """Whether it has a path and, where units count, fits between two inspections."""
         scenario, limits = self._scenario, self._scenario.settings.roster
-        return (limits.max_km is None or scenario.route_km(pattern.route) <= limits.max_km + 1e-7) and (
-            limits.max_hours is None or pattern.least_duration_s(scenario) <= round(limits.max_hours * HOUR)
-        )
+        too_far = limits.max_km is not None and scenario.route_km(pattern.route) > limits.max_km + 1e-7
+        too_long = limits.max_hours is not None and pattern.least_duration_s(scenario) > round(limits.max_hours * HOUR)
+        return not (rostered and (too_far or too_long)) and self.has_path(pattern)
 
     def in_time(self, pattern: Pattern, flow: Flow) -> bool:
         product = self._scenario.product[flow[2]]

@@ -56,19 +56,21 @@ class _Desk:
                 yield trip
 
     def best_stopping_trip(self) -> Working | None:
-        """The one that, with its return working, moves the most tonne-km for its cost."""
-        trips = {route: self._fill(route) for route in self.routes}
+        """Of those that take the longest flow left, the one that moves most tonne-km for its cost."""
 
         def merit(trip: Working) -> tuple[float, float]:
             both = [trip, self._fill(trip.pattern.route[::-1])] if self.rostered else [trip]
             moved = sum(self._kg_km(item) for item in both)
             return moved / (sum(item.pattern.cost(self.scenario) for item in both) + 1e-9), self._kg_km(trip)
 
-        useful = [trip for route, trip in trips.items() if self._can_run(route) and self._worth_running(trip)]
-        # The longest flows go first, so that the short ones can fill the room that they leave.
-        longest = max((self.km[flow[:2]] for trip in useful for flow in trip.cargo), default=0)
-        takers = [trip for trip in useful if any(self.km[flow[:2]] == longest for flow in trip.cargo)]
-        return max(takers, key=merit, default=None)
+        trips: dict[Route, Working] = {}
+        for pair in sorted((pair for pair in self.left if self.left[pair].total()), key=lambda pair: -self.km[pair]):
+            routes = [way for way in self.routes if pair[0] in way and pair[1] in way[way.index(pair[0]) :]]
+            trips |= {route: self._fill(route) for route in routes if route not in trips}
+            takers = [trips[route] for route in routes if any(flow[:2] == pair for flow in trips[route].cargo)]
+            if useful := [trip for trip in takers if self._worth_running(trip) and self._can_run(trip.pattern.route)]:
+                return max(useful, key=merit)
+        return None
 
     def run(self, trip: Working) -> None:
         route = trip.pattern.route
@@ -130,7 +132,7 @@ class _Desk:
             limits = ((self.scenario.section[leg].max_trains, self.trains_on[leg]) for leg in direct.legs)
             if any(limit is not None and trains >= limit for limit, trains in limits):
                 return False
-            if not self.reach.has_path(direct) or (self.rostered and not self.reach.has_unit(direct)):
+            if not self.reach.can_run(direct, rostered=self.rostered):
                 return False
         return True
 

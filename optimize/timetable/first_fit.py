@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from optimize.cargo import kilograms
 from optimize.pattern import Pattern, train_names
+from optimize.timetable.grid import hours_of
 from optimize.timetable.path import Request, find_path
-from optimize.timetable.room import Room, hours_of
+from optimize.timetable.room import Room
 from railcore.cargo import Flow
 from railcore.clock import DAY, MINUTE
 from railcore.scenario import Scenario

@@ -12,22 +12,15 @@ from optimize.loads.rules import Loads
 from optimize.pattern import Pattern, train_names
 from optimize.roster.rules import Roster
 from optimize.solvers import Outcome, solve_cp
-from optimize.timetable.room import Room, time_step_s
+from optimize.timetable.grid import time_step_s
+from optimize.timetable.room import Room
 from optimize.timetable.rules import add_path_rules
 from optimize.timetable.variables import TrainVariables, free_train, given_train
 from railcore.cargo import Flow
-from railcore.clock import DAY, MINUTE
+from railcore.clock import MINUTE
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.trains import Train
-
-
-def timetable_bound(scenario: Scenario, patterns: Sequence[Pattern]) -> float:
-    """A bound that needs no search: the least durations, and the units to run them back to back."""
-    weights = scenario.settings.timetable
-    running_s = sum(pattern.least_duration_s(scenario) for pattern in patterns)
-    turning_s = sum(scenario.turnaround_s(pattern.route[-1]) for pattern in patterns)
-    return weights.weight_minute * running_s / MINUTE + weights.weight_unit * -(-(running_s + turning_s) // DAY)
 
 
 def time_all(

@@ -1,17 +1,17 @@
-"""The best free path for one train: dynamic programming over the times of day, a vector for each station."""
+"""The cheapest free path for one train: dynamic programming in time and space, a vector for each station."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optimize.pattern import Pattern
-from optimize.timetable.room import Room, Window, hours_of, time_step_s, track_spell
-from railcore.clock import DAY
+from optimize.timetable.grid import Costs, Grid, Move, hours_of
+from optimize.timetable.room import Room, track_spell
 
-Costs = NDArray[np.float64]
-"""For each time on the grid, the least cost of being somewhere then; infinite where that cannot be."""
+Path = list[tuple[int, int]]
+"""Arrival and departure at each station of the route."""
 
 # A minute longer on the way, or a minute earlier than wanted, is as bad as leaving this many minutes later.
 _SLOW = 3.0
@@ -20,123 +20,125 @@ _EARLY = 3.0
 
 @dataclass(frozen=True)
 class Request:
-    """The mappings are by position in the pattern's route."""
+    """The mappings bound departures and arrivals, by position in the pattern's route."""
 
     pattern: Pattern
     dwells_s: Sequence[int]
-    wanted: int
+    wanted: int = 0
     not_before: Mapping[int, int] = field(default_factory=dict)
     not_after: Mapping[int, int] = field(default_factory=dict)
 
 
-def find_path(room: Room, request: Request) -> list[tuple[int, int]] | None:
-    """Arrival and departure at each station: a quick path soon after the wanted time, or None if none is free."""
-    search = _Search(room, request)
-    return search.backward() if search.forward() else None
+class Event(NamedTuple):
+    """The arrival or departure at a position in a route; if `standing`, only of a train that stands there."""
+
+    position: int
+    departs: bool
+    standing: bool = False
+
+    def time_in(self, path: Path) -> int:
+        return path[self.position][self.departs]
+
+
+class Prices(dict[Event, Costs]):
+    """What each event costs at each time."""
+
+    def add(self, event: Event, costs: Costs) -> None:
+        self[event] = self[event] + costs if event in self else costs
+
+    def add_duration(self, grid: Grid, pattern: Pattern, per_second: float) -> None:
+        costs = per_second * grid.elapsed_s
+        self.add(Event(0, departs=True), -costs)
+        self.add(Event(len(pattern.legs), departs=False), costs)
+
+
+def find_path(room: Room, request: Request) -> Path | None:
+    """A quick path soon after the wanted time, or None if none is free."""
+    grid, prices = Grid.covering(room.scenario, [request.pattern]), Prices()
+    late = (grid.times - request.wanted).astype(float)
+    prices.add(Event(0, departs=True), np.maximum(late, -_EARLY * late))
+    prices.add_duration(grid, request.pattern, _SLOW)
+    return cheapest_path(room, grid, request, prices)[1]
+
+
+def cheapest_path(room: Room, grid: Grid, request: Request, prices: Prices) -> tuple[float, Path | None]:
+    search = _Search(room, grid, request, prices)
+    finish = search.forward()
+    arrival = int(np.argmin(finish))
+    return float(finish[arrival]), search.backward(arrival) if np.isfinite(finish[arrival]) else None
 
 
 class _Search:
-    def __init__(self, room: Room, request: Request) -> None:
-        self.room, self.request, self.pattern = room, request, request.pattern
-        self.step = time_step_s(room.scenario)
-        self.hours = hours_of(room.scenario, self.pattern)
-        self.start = -(-self.hours.first_departure // self.step) * self.step
-        self.times = np.arange(self.start, self.hours.last_arrival + 1, self.step)
+    def __init__(self, room: Room, grid: Grid, request: Request, prices: Prices) -> None:
+        self.room, self.grid, self.request, self.pattern, self.prices = room, grid, request, request.pattern, prices
+        self.moves = [room.section_moves(leg, grid) for leg in self.pattern.legs]
         # By station, then by whether the train stands there.
         self.arriving: list[dict[bool, Costs]] = [{}]
         self.leaving: list[dict[bool, Costs]] = []
 
-    def forward(self) -> bool:
-        request, times = self.request, self.times
-        late = times - request.wanted
-        costs = np.maximum(late, -_EARLY * late) - _SLOW * times
-        costs[(times > self.hours.last_departure) | ~self._track_free(0)] = np.inf
-        leaving = {True: costs}
-        for index in range(len(self.pattern.legs)):
-            for costs in leaving.values():
-                costs[times < request.not_before.get(index, self.start)] = np.inf
+    def forward(self) -> Costs:
+        """The cost of each time of arrival at the terminus."""
+        grid, request, last = self.grid, self.request, len(self.pattern.legs)
+        hours = hours_of(self.room.scenario, self.pattern)
+        ready = {True: self._on_a_free_track(0, np.where(grid.times <= hours.last_departure, 0.0, np.inf))}
+        for index in range(last):
+            leaving = {stood: self._priced(costs, index, True, stood) for stood, costs in ready.items()}
+            for costs in leaving.values() if index in request.not_before else ():
+                costs[: max(grid.place(request.not_before[index]), 0)] = np.inf
             self.leaving.append(leaving)
-            windows, arriving = self._section(index), {}
-            for stands in (True,) if self.pattern.works[index + 1] else (False, True):
-                ways = [_advance(leaving[stood], windows, self._run(index, stood, stands)) for stood in leaving]
-                arriving[stands] = np.minimum.reduce(ways)
-                arriving[stands][times > request.not_after.get(index + 1, self.hours.last_arrival)] = np.inf
+            arriving = {
+                stands: self._priced(costs, index + 1, False, stands) for stands, costs in self._runs(index).items()
+            }
+            due = min(request.not_after.get(index + 1, hours.last_arrival), hours.last_arrival)
+            for costs in arriving.values():
+                costs[max(grid.place(due + 1), 0) :] = np.inf
             self.arriving.append(arriving)
-            leaving = arriving | {True: _advance(arriving[True], self._station(index + 1), self._dwell(index + 1))}
-        self.arriving[-1][True][~self._track_free(len(self.pattern.legs))] = np.inf
-        return bool(np.isfinite(self.arriving[-1][True]).any())
+            if index + 1 < last:
+                ready = arriving | {True: self._stay(index + 1).forward(arriving[True])}
+        return self._on_a_free_track(last, self.arriving[last][True])
 
-    def backward(self) -> list[tuple[int, int]]:
-        arrival, stands = int(np.argmin(self.arriving[-1][True] + _SLOW * self.times)), True
-        path = [(arrival, arrival)]
+    def backward(self, arrival: int) -> Path:
+        path, stands = [(arrival, arrival)], True
         for index in reversed(range(len(self.pattern.legs))):
-            windows = self._section(index)
             ways = {
-                stood: _best_entry(costs, windows, self._run(index, stood, stands), arrival)
+                stood: self.moves[index][stood, stands].back(costs, arrival)
                 for stood, costs in self.leaving[index].items()
             }
             stands = min(ways, key=lambda stood: (ways[stood][0], stood))
             arrival = departure = ways[stands][1]
             if index and stands:
-                _, arrival = _best_entry(
-                    self.arriving[index][True], self._station(index), self._dwell(index), departure
-                )
+                _, arrival = self._stay(index).back(self.arriving[index][True], departure)
             path.append((arrival, departure))
-        return [(int(self.times[arrival]), int(self.times[departure])) for arrival, departure in reversed(path)]
+        start, step_s = self.grid.start, self.grid.step_s
+        return [(start + step_s * arrival, start + step_s * departure) for arrival, departure in reversed(path)]
 
-    def _run(self, index: int, starts: bool, stops: bool) -> int:
-        scenario = self.room.scenario
-        run_s = scenario.run_s(*self.pattern.legs[index], scenario.settings.train.type, starts=starts, stops=stops)
-        return -(-run_s // self.step)
+    def _runs(self, index: int) -> dict[bool, Costs]:
+        """Through one section, to a stand and to a pass. Without supplements, one move serves all four ways."""
+        leaving = self.leaving[index]
+        found: dict[tuple[Move, ...], Costs] = {}
+        arriving = {}
+        for stands in (True,) if self.pattern.works[index + 1] else (False, True):
+            moves = tuple(self.moves[index][stood, stands] for stood in leaving)
+            if moves not in found and len(set(moves)) == 1:
+                found[moves] = moves[0].forward(np.minimum(leaving[True], leaving.get(False, np.inf)))
+            elif moves not in found:
+                first, second = (move.forward(costs) for move, costs in zip(moves, leaving.values(), strict=True))
+                found[moves] = np.minimum(first, second)
+            arriving[stands] = found[moves]
+        return arriving
 
-    def _dwell(self, index: int) -> int:
-        return -(-self.request.dwells_s[index] // self.step) if self.pattern.works[index] else 1
+    def _priced(self, costs: Costs, index: int, departs: bool, stands: bool) -> Costs:
+        """A new array."""
+        costs = costs + self.prices.get(Event(index, departs), 0.0)
+        if stands and (extra := self.prices.get(Event(index, departs, standing=True))) is not None:
+            costs += extra
+        return costs
 
-    def _section(self, index: int) -> list[Window]:
-        windows = self.room.section_windows(self.pattern.legs[index], self.start, self.hours.last_arrival)
-        return [self._on_grid(window) for window in windows]
+    def _stay(self, index: int, least: int | None = None) -> Move:
+        if least is None:
+            least = self.grid.steps(self.request.dwells_s[index]) if self.pattern.works[index] else 1
+        spell = track_spell(self.room.scenario, index, len(self.pattern.route))
+        return self.room.station_move(self.pattern.route[index], self.grid, least, spell)
 
-    def _station(self, index: int) -> list[Window]:
-        before, after = track_spell(self.room.scenario, index, len(self.pattern.route))
-        spans = self.room.free_track_spans(
-            self.pattern.route[index], self.start - before, self.hours.last_arrival + DAY
-        )
-        bounds = [(since + before, until - max(after, 1)) for since, until in spans]
-        return [self._on_grid(Window(first, last, first, last)) for first, last in bounds]
-
-    def _track_free(self, index: int) -> NDArray[np.bool_]:
-        free = np.zeros(len(self.times), dtype=bool)
-        for window in self._station(index):
-            free[window.enter_from : max(window.enter_until + 1, 0)] = True
-        return free
-
-    def _on_grid(self, window: Window) -> Window:
-        first = [max(-((self.start - time) // self.step), 0) for time in (window.enter_from, window.leave_from)]
-        last = [
-            min((time - self.start) // self.step, len(self.times) - 1)
-            for time in (window.enter_until, window.leave_until)
-        ]
-        return Window(first[0], last[0], first[1], last[1])
-
-
-def _advance(entering: Costs, windows: Sequence[Window], least: int) -> Costs:
-    """The cost of leaving at each time, having entered in the same window at least `least` steps before."""
-    leaving = np.full(len(entering), np.inf)
-    for enter_from, enter_until, leave_from, leave_until in windows:
-        first = max(leave_from, enter_from + least)
-        if enter_from <= enter_until and first <= leave_until:
-            best = np.minimum.accumulate(entering[enter_from : enter_until + 1])
-            latest = np.minimum(np.arange(first, leave_until + 1) - least, enter_until) - enter_from
-            leaving[first : leave_until + 1] = np.minimum(leaving[first : leave_until + 1], best[latest])
-    return leaving
-
-
-def _best_entry(entering: Costs, windows: Sequence[Window], least: int, leaves: int) -> tuple[float, int]:
-    """The cost and time behind one value of `_advance`; of equal costs the latest."""
-    best = (np.inf, 0)
-    for enter_from, enter_until, leave_from, leave_until in windows:
-        last = min(enter_until, leaves - least)
-        if leave_from <= leaves <= leave_until and enter_from <= last:
-            time = last - int(np.argmin(entering[enter_from : last + 1][::-1]))
-            best = min(best, (float(entering[time]), time))
-    return best
+    def _on_a_free_track(self, index: int, costs: Costs) -> Costs:
+        return costs + self._stay(index, 0).forward(np.zeros(len(costs)))

@@ -1,60 +1,32 @@
 """The room that other trains and closures leave for one more train of the planned type."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
-from typing import NamedTuple
+from itertools import pairwise, product
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from optimize.pattern import Pattern
-from railcore.clock import DAY, MINUTE, seconds
+from optimize.timetable.grid import Grid, Integers, Move
+from railcore.clock import DAY, seconds
 from railcore.scenario import Leg, Scenario
 from railcore.trains import Train
 
+Place = Leg | str
+"""A section in one direction, or a station."""
+_Claim = tuple[int, ...]
+"""On a section, another train must enter and leave no earlier than the first two times, or no later than the last
+two. At a station, the two times between which a track is taken."""
+
 
 class Window(NamedTuple):
-    """A train may enter a section or station between the first two times and leave it between the last two."""
+    """A train may enter a section between the first two times and leave it between the last two."""
 
     enter_from: int
     enter_until: int
     leave_from: int
     leave_until: int
-
-
-class _Obstacle(NamedTuple):
-    """A train must enter and leave no earlier than the first two times, or else no later than the last two."""
-
-    enter_after: int
-    leave_after: int
-    enter_before: int
-    leave_before: int
-
-
-class Hours(NamedTuple):
-    """When a train can be under way."""
-
-    first_departure: int
-    last_departure: int
-    last_arrival: int
-
-
-def hours_of(scenario: Scenario, pattern: Pattern) -> Hours:
-    """Every time of day is open to a train once; without a last arrival it may lose up to a day on its way."""
-    first, last = scenario.settings.timetable.first_departure, scenario.settings.timetable.last_arrival
-    duration = pattern.least_duration_s(scenario)
-    end = first + 2 * DAY + duration
-    end = end if last is None else min(last, end)
-    return Hours(first, min(first + DAY - 1, end - duration), end)
-
-
-def time_step_s(scenario: Scenario) -> int:
-    """Planned times are whole minutes, unless running times or dwells are finer."""
-    times = [scenario.running_time(*leg, scenario.settings.train.type) for leg in scenario.section]
-    return math.gcd(
-        MINUTE,
-        *(part for time in times for part in (time.run_s, time.start_s, time.stop_s)),
-        *(scenario.min_dwell_s(station.name) for station in scenario.stations),
-    )
 
 
 def track_spell(scenario: Scenario, index: int, size: int) -> tuple[int, int]:
@@ -65,77 +37,94 @@ def track_spell(scenario: Scenario, index: int, size: int) -> tuple[int, int]:
     return before, after
 
 
-class Room:
-    """Starts with the fixed trains; `take` adds another. Everything repeats daily."""
+def day_shifts(start: int, end: int, since: int, until: int) -> range:
+    """The whole days, in seconds, by which a span can be moved so that it touches another."""
+    return range(-((end - since) // DAY) * DAY, until - start + 1, DAY)
 
-    def __init__(self, scenario: Scenario) -> None:
+
+class Room:
+    """Starts with the closures and, unless told otherwise, the fixed trains. Everything repeats daily."""
+
+    def __init__(self, scenario: Scenario, *, fixed: bool = True) -> None:
         self.scenario = scenario
-        self._obstacles: dict[Leg, list[_Obstacle]] = defaultdict(list)
-        self._spells: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        self._windows: dict[Leg, dict[tuple[int, int], list[Window]]] = defaultdict(dict)
+        self._claims: dict[Place, list[_Claim]] = defaultdict(list)
+        self._known: dict[Place, dict[object, Any]] = defaultdict(dict)
         for leg in scenario.section:
             for closure in scenario.closures_on(*leg):
                 opens = closure.closes + closure.duration_s
-                self._obstacles[leg].append(_Obstacle(opens, opens, closure.closes, closure.closes))
-        for train in scenario.fixed_trains:
+                self._claims[leg].append((opens, opens, closure.closes, closure.closes))
+        for train in scenario.fixed_trains if fixed else ():
             self.take(train)
 
     def take(self, train: Train) -> None:
-        scenario, own = self.scenario, self.scenario.settings.train.type
-        crossing_s = seconds(scenario.settings.headway.opposing_min)
-        for here, there in pairwise(train.calls):
-            leg, enters, leaves = (here.station, there.station), here.departure, there.arrival
-            if leg not in scenario.section:
-                continue
-            behind, ahead = scenario.headway_s(*leg, train.type, own), scenario.headway_s(*leg, own, train.type)
-            self._add(leg, _Obstacle(enters + behind[0], leaves + behind[1], enters - ahead[0], leaves - ahead[1]))
-            if scenario.section[leg].tracks == 1:
-                clear, needed = leaves + crossing_s, enters - crossing_s
-                self._add((leg[1], leg[0]), _Obstacle(clear, clear, needed, needed))
-        for index, call in enumerate(train.calls):
-            if call.stands:
-                before, after = track_spell(scenario, index, len(train.calls))
-                gap_s = seconds(scenario.settings.headway.track_gap_min)
-                since = min(call.arrival, call.departure - before)
-                until = max(call.departure + gap_s, call.arrival + after, since + 1)
-                self._spells[call.station].append((since, until))
+        for place, claim in self._claims_of(train):
+            self._claims[place].append(claim)
+            self._known.pop(place, None)
+
+    def release(self, train: Train) -> None:
+        for place, claim in self._claims_of(train):
+            self._claims[place].remove(claim)
+            self._known.pop(place, None)
 
     def section_windows(self, leg: Leg, since: int, until: int) -> list[Window]:
-        """The gaps between obstacles, in order of time: a passage is free exactly if it lies in one."""
-        if (since, until) not in self._windows[leg]:
-            self._windows[leg][since, until] = list(_gaps(self._obstacles[leg], since, until))
-        return self._windows[leg][since, until]
+        """The gaps between other trains, in order of time: a passage is free exactly if it lies in one."""
+        known, key = self._known[leg], ("windows", since, until)
+        if key not in known:
+            known[key] = [Window(*row) for row in self._gaps(leg, since, until).tolist()]
+        windows: list[Window] = known[key]
+        return windows
 
-    def tracks_taken(self, station: str, since: int, until: int) -> list[tuple[int, int, int]]:
-        """From when to when how many tracks are taken, over the whole span."""
-        change = Counter({since: 0, until: 0})
-        for start, end in self._spells[station]:
-            for shift in day_shifts(start, end, since, until):
-                change[max(start + shift, since)] += 1
-                change[min(end + shift, until)] -= 1
-        times = sorted(change)
-        return list(zip(times, times[1:], accumulate(change[time] for time in times), strict=False))
+    def section_moves(self, leg: Leg, grid: Grid) -> dict[tuple[bool, bool], Move]:
+        """By whether the train starts from a stand and whether it comes to one. Equal running times share a move."""
+        known, kind = self._known[leg], self.scenario.settings.train.type
+        if grid not in known:
+            windows = self._gaps(leg, grid.start, grid.end)
+            steps = {
+                (starts, stops): grid.steps(self.scenario.run_s(*leg, kind, starts=starts, stops=stops))
+                for starts, stops in product((False, True), repeat=2)
+            }
+            shared = {least: Move(grid, windows, least) for least in set(steps.values())}
+            known[grid] = {way: shared[least] for way, least in steps.items()}
+        moves: dict[tuple[bool, bool], Move] = known[grid]
+        return moves
+
+    def station_move(self, station: str, grid: Grid, least: int, spell: tuple[int, int]) -> Move:
+        """Standing on a free track; `spell` is that of `track_spell`."""
+        known, key = self._known[station], (grid, least, spell)
+        if key not in known:
+            free = self.free_track_spans(station, grid.start - spell[0], grid.end + spell[1] + 1)
+            spans = np.array(free, dtype=np.int64).reshape(-1, 2)
+            known[key] = Move(grid, np.tile(spans + np.array([spell[0], -max(spell[1], 1)]), 2), least)
+        move: Move = known[key]
+        return move
+
+    def tracks_taken(self, station: str, since: int, until: int) -> Integers:
+        """Rows of from, to and the number of tracks taken, over the whole span."""
+        spells = np.clip(_on_every_day(self._claims[station], 2, since, until), since, until)
+        times = np.unique([since, until, *spells.ravel()])
+        begun, ended = (np.searchsorted(np.sort(part), times[:-1], side="right") for part in spells.T)
+        return np.column_stack([times[:-1], times[1:], begun - ended])
 
     def free_track_spans(self, station: str, since: int, until: int) -> list[tuple[int, int]]:
-        tracks = self.scenario.station[station].tracks
-        if tracks is None:
+        if (tracks := self.scenario.station[station].tracks) is None:
             return [(since, until)]
-        spans: list[tuple[int, int]] = []
-        for start, end, taken in self.tracks_taken(station, since, until):
-            if taken < tracks:
-                spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
-        return spans
+        spans = self.tracks_taken(station, since, until)
+        changes = np.diff(spans[:, 2] < tracks, prepend=False, append=False)
+        times = np.append(spans[:, 0], until)[changes].tolist()
+        return list(zip(times[::2], times[1::2], strict=True))
 
     def earliest_arrivals(self, pattern: Pattern, not_before: Sequence[int], until: int) -> list[int] | None:
         """At each station, if the train leaves none sooner than `not_before` says and may wait anywhere.
 
         Tracks and the supplements for waiting are left out, so no real path is quicker.
         """
-        arrivals = [not_before[0]]
+        arrivals, since = [not_before[0]], self.scenario.settings.timetable.first_departure
         runs, dwells = pattern.least_runs_s(self.scenario), pattern.least_dwells_s(self.scenario)
+        # Whole days, so that all patterns share the windows.
+        horizon = since + -((since - until) // DAY) * DAY
         for index, leg in enumerate(pattern.legs):
             ready = max(arrivals[-1] + dwells[index], not_before[index])
-            for window in self.section_windows(leg, not_before[0], until):
+            for window in self.section_windows(leg, since, horizon):
                 enters = max(ready, window.enter_from)
                 leaves = max(enters + runs[index], window.leave_from)
                 if enters <= window.enter_until and leaves <= window.leave_until:
@@ -143,29 +132,42 @@ class Room:
                     break
             else:
                 return None
-        return arrivals
+        return arrivals if arrivals[-1] <= until else None
 
-    def _add(self, leg: Leg, obstacle: _Obstacle) -> None:
-        self._obstacles[leg].append(obstacle)
-        self._windows.pop(leg, None)
+    def _claims_of(self, train: Train) -> Iterator[tuple[Place, _Claim]]:
+        scenario, own = self.scenario, self.scenario.settings.train.type
+        crossing_s = seconds(scenario.settings.headway.opposing_min)
+        for here, there in pairwise(train.calls):
+            leg, enters, leaves = (here.station, there.station), here.departure, there.arrival
+            if leg in scenario.section:
+                behind, ahead = scenario.headway_s(*leg, train.type, own), scenario.headway_s(*leg, own, train.type)
+                yield leg, (enters + behind[0], leaves + behind[1], enters - ahead[0], leaves - ahead[1])
+                if scenario.section[leg].tracks == 1:
+                    clear, needed = leaves + crossing_s, enters - crossing_s
+                    yield (leg[1], leg[0]), (clear, clear, needed, needed)
+        gap_s = seconds(scenario.settings.headway.track_gap_min)
+        for index, call in enumerate(train.calls):
+            if call.stands and scenario.station[call.station].tracks is not None:
+                before, after = track_spell(scenario, index, len(train.calls))
+                since = min(call.arrival, call.departure - before)
+                yield call.station, (since, max(call.departure + gap_s, call.arrival + after, since + 1))
+
+    def _gaps(self, leg: Leg, since: int, until: int) -> Integers:
+        """A train behind one claim is behind all that clear earlier, so each place in that order is one window."""
+        claims = _on_every_day(self._claims[leg], 4, since, until)
+        claims = claims[np.lexsort(claims.T[::-1])]
+        earliest = np.maximum.accumulate(np.vstack([[since, since], claims[:, :2]]))
+        latest = np.minimum.accumulate(np.vstack([claims[:, 2:], [until, until]])[::-1])[::-1]
+        windows: Integers = np.hstack([earliest, latest])[(earliest <= latest).all(axis=1)][:, [0, 2, 1, 3]]
+        return windows
 
 
-def day_shifts(start: int, end: int, since: int, until: int) -> range:
-    """The whole days, in seconds, by which a span can be moved so that it touches another."""
-    return range(-((end - since) // DAY) * DAY, until - start + 1, DAY)
-
-
-def _gaps(daily: Sequence[_Obstacle], since: int, until: int) -> Iterator[Window]:
-    """A train behind one obstacle is behind all that clear earlier, so each place in that order is one window."""
-    obstacles = sorted(
-        _Obstacle(*(time + shift for time in item))
-        for item in daily
-        for shift in day_shifts(min(item), max(item), since, until)
-    )
-    enter_from = accumulate((item.enter_after for item in obstacles), max, initial=since)
-    leave_from = accumulate((item.leave_after for item in obstacles), max, initial=since)
-    enter_until = [*accumulate((item.enter_before for item in reversed(obstacles)), min, initial=until)][::-1]
-    leave_until = [*accumulate((item.leave_before for item in reversed(obstacles)), min, initial=until)][::-1]
-    for window in map(Window, enter_from, enter_until, leave_from, leave_until):
-        if window.enter_from <= window.enter_until and window.leave_from <= window.leave_until:
-            yield window
+def _on_every_day(claims: Sequence[_Claim], width: int, since: int, until: int) -> Integers:
+    """The claims of all days that touch the span."""
+    daily = np.array(claims, dtype=np.int64).reshape(-1, width)
+    if not claims:
+        return daily
+    shifts = np.array(day_shifts(int(daily.min()), int(daily.max()), since, until), dtype=np.int64)
+    every = (daily + shifts[:, None, None]).reshape(-1, width)
+    touching: Integers = every[(every.max(axis=1) >= since) & (every.min(axis=1) <= until)]
+    return touching

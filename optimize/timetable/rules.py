@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from optimize.timetable.room import Room, day_shifts, hours_of, track_spell
+from optimize.timetable.grid import hours_of
+from optimize.timetable.room import Room, day_shifts, track_spell
 from optimize.timetable.variables import Time, TrainVariables
 from railcore.clock import DAY, seconds
 from railcore.scenario import Leg, Scenario
@@ -119,7 +120,7 @@ def station_tracks(
                 intervals[station].append(model.new_optional_interval_var(since, length, until, stands[index], ""))
     for station, own in intervals.items():
         tracks = room.scenario.station[station].tracks or 0
-        taken = [spell for spell in room.tracks_taken(station, 0, DAY) if spell[2] + len(own) > tracks]
+        taken = [spell for spell in room.tracks_taken(station, 0, DAY).tolist() if spell[2] + len(own) > tracks]
         if taken:
             fixed = [model.new_fixed_size_interval_var(since, until - since, "") for since, until, _ in taken]
             # Where fixed trains alone overfill the station, that is inherited: they then just leave no track.

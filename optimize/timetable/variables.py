@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from optimize.pattern import Pattern
-from optimize.timetable.room import hours_of
+from optimize.timetable.grid import hours_of
 from railcore.scenario import Scenario
 from railcore.trains import Train
 

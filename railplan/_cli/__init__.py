@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from railplan._cli import capacity, check, compare, export, importing, new, optimize, run, simulate, stress
+from railplan._cli import capacity, check, compare, export, importing, insert, new, optimize, run, simulate, stress
 from railplan._cli.terminal import guarded
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -37,6 +37,7 @@ app.command()(guarded(simulate.simulate))
 app.command()(guarded(compare.compare))
 app.command()(guarded(stress.stress))
 app.command()(guarded(capacity.capacity))
+app.command()(guarded(insert.insert))
 app.command()(guarded(new.new))
 app.add_typer(importing.app, name="import")
 app.command()(guarded(export.export))
