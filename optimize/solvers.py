@@ -34,7 +34,8 @@ class Outcome:
 
     def stage(self, name: str, method: str, seconds: float) -> Stage:
         objective, bound = (None if value is None else round(value, 2) for value in (self.objective, self.bound))
-        return Stage(name, method, self.status, objective, bound, round(seconds, 2))
+        history = tuple((item.iteration, round(item.objective, 2), round(item.bound, 2)) for item in self.history)
+        return Stage(name, method, self.status, objective, bound, round(seconds, 2), history)
 
 
 class _FirstSolution(cp_model.CpSolverSolutionCallback):

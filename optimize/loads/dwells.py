@@ -92,7 +92,8 @@ class Dwells:
         if any(self._values[kg] > 0.5 for _, kg in strain):
             for (index, position), (_, row) in self._longer.items():
                 call = train.calls[position] if (train := trains[index]) else None
-                spare_s = call.departure - call.arrival - self._least_s(self._patterns[index], position) if call else DAY
+                least_s = self._least_s(self._patterns[index], position)
+                spare_s = call.departure - call.arrival - least_s if call else DAY
                 self._model.bound(row, high=spare_s // self._step_s)
             longer = ((self._step_s / 2, steps) for steps, _ in self._longer.values())
             self._model.minimize([*self._standing(), *longer, *strain])

@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from railplan._cli import capacity, check, compare, export, importing, insert, new, optimize, run, simulate, stress
+from railplan._cli import (
+    capacity,
+    check,
+    compare,
+    dashboard,
+    export,
+    importing,
+    insert,
+    new,
+    optimize,
+    run,
+    simulate,
+    stress,
+)
 from railplan._cli.terminal import guarded
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -38,6 +51,7 @@ app.command()(guarded(compare.compare))
 app.command()(guarded(stress.stress))
 app.command()(guarded(capacity.capacity))
 app.command()(guarded(insert.insert))
+app.command()(guarded(dashboard.dashboard))
 app.command()(guarded(new.new))
 app.add_typer(importing.app, name="import")
 app.command()(guarded(export.export))
