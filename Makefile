@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo dashboard test lint install browser constraints reference screenshot
+.PHONY: demo dashboard test bench lint install browser constraints reference screenshot
 
 demo: $(READY)
 	$(BIN)/railplan run harbin-dalian --out results/harbin-dalian --force
@@ -13,6 +13,9 @@ dashboard: $(READY)
 
 test: lint browser
 	$(BIN)/pytest -n 2
+
+bench: $(READY) browser
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: $(READY)
 	$(BIN)/ruff check .

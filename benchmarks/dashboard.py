@@ -1,17 +1,13 @@
-"""How quickly the dashboard draws a train diagram in Chromium: `python -m benchmarks.dashboard [GRAPH.pyetgr]`.
+"""How quickly the dashboard draws a train diagram in Chromium."""
 
-A drawing lasts from the click on the Train diagram tab until the browser has painted all of the page. The server makes
-the figure anew each time. The first drawing of a scenario also reads and checks it, and is given apart.
-"""
-
-import os
 import random
-import sys
 import tempfile
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
+from benchmarks.common import data_folder, table
 from railcore.clock import HOUR, MINUTE
 from railcore.exchange.importing import import_qetrc
 from railcore.files.writing import save_scenario
@@ -61,16 +57,13 @@ def synthetic(folder: Path, trains: int) -> None:
     save_scenario(scenario, folder, [Plan("all", tuple(made))])
 
 
-def main(graph: str | None) -> None:
+def rows(graph: Path) -> Iterator[tuple[str, ...]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, titles = Path(scratch), {}
-        if graph:
-            found = import_qetrc(graph, out=folder / "graph")
-            titles["graph"] = f"{Path(graph).name}, {found.trains_imported:,} trains"
+        found = import_qetrc(graph, out=folder / "graph")
+        titles["graph"] = f"Beijing–Shanghai in qETRC, {found.trains_imported:,} trains"
         synthetic(folder / "synthetic", 2000)
         titles["synthetic"] = f"Synthetic, 2,000 trains on {STATIONS} stations"
-        print("| Timetable | Drawing, median, s | Fastest to slowest, s | First, with reading and checking, s |")
-        print("| --- | ---: | ---: | ---: |")
         with dashboard(folder) as address, chromium() as browser:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.goto(f"{address}/diagram?scenario=harbin-dalian")
@@ -86,9 +79,13 @@ def main(graph: str | None) -> None:
                     wait_until_drawn(page)
                     times.append(page.evaluate(DRAW))
                 first, *later = times
-                print(f"| {title} | {median(later):.2f} | {min(later):.2f} to {max(later):.2f} | {first:.2f} |")
-    print(f"\n{os.cpu_count()} cores; load over the last minute {os.getloadavg()[0]:.1f}.")
+                yield title, f"{median(later):.2f}", f"{min(later):.2f} to {max(later):.2f}", f"{first:.2f}"
 
 
 if __name__ == "__main__":
-    main(sys.argv[1] if sys.argv[1:] else None) if len(sys.argv) <= 2 else sys.exit(__doc__)
+    print(
+        "A drawing lasts from the click on the Train diagram tab until Chromium has painted the whole page. The server "
+        f"makes the figure anew each of {REPEATS} times. The first drawing also reads and checks the scenario.\n"
+    )
+    header = "Timetable", "Median, s", "Fastest to slowest, s", "First, s"
+    table(header, rows(data_folder() / "qetrc" / "beijing-shanghai.pyetgr"))

@@ -1,14 +1,14 @@
-"""Speed of importing and replaying real timetables: `python benchmarks/imports.py FOLDER`.
-
-FOLDER holds china-2016/, qetrc/ and gtfs/ with the files named below. Times are CPU seconds of whole commands.
-"""
+"""Speed of importing and replaying real timetables."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+
+from benchmarks.common import data_folder, table
 
 SOURCES = {
     **{
@@ -27,7 +27,7 @@ SOURCES = {
 }
 
 
-def railplan(folder: str, *arguments: str) -> tuple[dict, float]:
+def railplan(folder: Path, *arguments: str) -> tuple[dict, float]:
     """The command's JSON and its CPU seconds. Exit status 1 is a plan that breaks rules."""
     before = os.times()
     done = subprocess.run([sys.executable, "-m", "railplan", *arguments, "--json"], cwd=folder, capture_output=True)
@@ -38,18 +38,17 @@ def railplan(folder: str, *arguments: str) -> tuple[dict, float]:
     return json.loads(done.stdout), spent
 
 
-def main(folder: str) -> None:
-    print("| Timetable | Trains | Stations | `check` lists | Import, s | Undisturbed replay, s |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
+def rows(folder: Path) -> Iterator[tuple[object, ...]]:
     for title, source in SOURCES.items():
         with tempfile.TemporaryDirectory() as scratch:
             out = str(Path(scratch, "scenario"))
             result, import_s = railplan(folder, "import", *source.split(), "--out", out)
             listed = len(railplan(folder, "check", out, "imported")[0]["violations"])
             _, replay_s = railplan(folder, "simulate", out, "imported", "--undisturbed")
-        counts = f"{result['trains_imported']:,} | {result['stations']} | {listed}"
-        print(f"| {title} | {counts} | {import_s:.1f} | {replay_s:.1f} |")
+        yield title, f"{result['trains_imported']:,}", result["stations"], listed, f"{import_s:.1f}", f"{replay_s:.1f}"
 
 
 if __name__ == "__main__":
-    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    print("CPU seconds of whole commands.\n")
+    header = "Timetable", "Trains", "Stations", "`check` lists", "Import, s", "Undisturbed replay, s"
+    table(header, rows(data_folder()))

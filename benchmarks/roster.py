@@ -1,19 +1,16 @@
-"""Rosters real timetables with each method: python benchmarks/roster.py DATA [CASE ...].
-
-DATA is the folder that holds china-2016/ and gtfs/. The national case runs only when it is named.
-"""
+"""Rosters real and synthetic timetables with each method."""
 
 import resource
-import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.common import data_folder, table
 from railcore.exchange.importing import import_gtfs, import_trips
 from railcore.files.plan_reader import load_plan
 from railcore.files.scenario_reader import load_scenario
-from railcore.measures import fleet
+from railcore.measures import fleet, measure
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railstudy.planning import roster
@@ -46,28 +43,41 @@ def bundled(data: Path) -> tuple[Scenario, Plan]:
 
 ALL_METHODS = ("manual", "branch-and-price", "cp-sat")
 CASES: dict[str, tuple[Callable[[Path], tuple[Scenario, Plan]], tuple[str, ...], float]] = {
-    "beijing-shanghai": (lambda data: china(data, "beijing-shanghai"), ALL_METHODS, 30),
-    "emu-weekend": (bundled, ALL_METHODS, 30),
-    "path": (path, ALL_METHODS[:2], 30),
-    "national": (national_weekday, ALL_METHODS[:2], 570),
+    "Beijing–Shanghai, 2016": (lambda data: china(data, "beijing-shanghai"), ALL_METHODS, 30),
+    "`emu-weekend`": (bundled, ALL_METHODS, 30),
+    "PATH, 2025": (path, ALL_METHODS[:2], 30),
+    "China, 2016 weekday": (national_weekday, ALL_METHODS[:2], 540),
 }
 
 
-def main(data: Path, names: list[str]) -> None:
-    for name in names or [name for name in CASES if name != "national"]:
-        load, methods, time_limit = CASES[name]
+def with_bounds(plan: Plan, goal: str) -> str:
+    stages = [stage for stage in plan.stages if stage.stage.endswith(goal)]
+    figures = [f"{item.objective:,.0f}" + ("" if item.bound is None else f" ({item.bound:,.0f})") for item in stages]
+    return " / ".join(figures) or "–"
+
+
+def rows(data: Path) -> Iterator[tuple[object, ...]]:
+    for name, (load, methods, time_limit) in CASES.items():
         scenario, given = load(data)
-        print(f"{name}: {len(given.trains)} trains" + f", {fleet(given)} units in its own roster" * bool(given.roster))
+        title = f"{name}, {len(given.trains):,} trains"
+        if given.roster:
+            yield title, "its own blocks", fleet(given), "–", "–", "–", "–"
         for method in methods:
-            wall, cpu = time.monotonic(), time.process_time()
+            began = time.monotonic()
             plan = roster(scenario, given, method=method, time_limit=time_limit)
+            seconds, figures = time.monotonic() - began, measure(scenario, plan)
+            kept = f"{figures.kept_connections} of {figures.weekday_connections}" if figures.weekend_units else "–"
             peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print(
-                f"  {method}: {time.monotonic() - wall:.1f} s, {time.process_time() - cpu:.1f} CPU s, {peak_mb:.0f} MB"
-            )
-            for stage in plan.stages:
-                print(f"    {stage.stage}: {stage.objective}, bound {stage.bound}, {stage.status}, {stage.seconds} s")
+            goals = with_bounds(plan, "units"), with_bounds(plan, "inspections")
+            yield title, f"`{method}`", *goals, kept, f"{seconds:.1f}", f"{peak_mb:,.0f}"
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:])
+    print(
+        "Figures are weekday / weekend, each with its bound in brackets. The Chinese trains have a turnaround of "
+        "20 min and an inspection of 240 min at any depot within 5,500 km and 48 h. PATH has the shortest turnaround "
+        "of its own blocks, and empty runs. The limit is 30 s, and 540 s for all of China. "
+        "Memory is the peak of the whole benchmark so far.\n"
+    )
+    header = "Trains", "Method", "Units", "Inspections", "Connections kept", "Seconds", "MB"
+    table(header, rows(data_folder()), left=2)

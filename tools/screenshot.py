@@ -14,7 +14,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page, sync_playwright
 
 WIDTH = 1280
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -35,11 +35,16 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
+def hear_ctrl_c() -> None:
+    """A shell's background job ignores it, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def dashboard(folder: Path) -> Iterator[str]:
     """Runs `railplan dashboard` on a free port, and gives its address without the last slash."""
     command = [sys.executable, "-m", "railplan", "dashboard", str(folder), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c) as server:
         try:
             yield server.stdout.readline().split()[-1].rstrip("/")
         finally:

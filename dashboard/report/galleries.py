@@ -8,6 +8,7 @@ from math import ceil
 from plotly.graph_objects import Figure
 
 from dashboard.figures.cargo import load_profiles, section_loads, stop_patterns
+from dashboard.figures.convergence import convergence, stepwise
 from dashboard.figures.delays import bottlenecks, delay_causes, delay_distribution, simulated_trains
 from dashboard.figures.diagram import train_diagram
 from dashboard.figures.look import Look
@@ -92,6 +93,7 @@ def galleries(comparison: Comparison, look: Look) -> dict[str, Gallery]:
         "under_way": _under_way([item.plan for item in timed] if not all_routes else [], look, days),
         "rosters": _rosters(comparison, look, days),
         **_delays(comparison, look),
+        "convergence": _convergence(plans, look),
     }
     return {name: gallery for name, gallery in found.items() if gallery.views}
 
@@ -131,6 +133,15 @@ def _diagrams(
 def _under_way(plans: Sequence[Plan], look: Look, days: Sequence[DayType]) -> Gallery:
     views = [View(day, [Chart(trains_under_way(plans, look, day_type=day))], False) for day in days if plans]
     return Gallery(views, "Day")
+
+
+def _convergence(plans: Sequence[ComparedPlan], look: Look) -> Gallery:
+    charts = [
+        Chart(convergence(item.plan, stage, look), title=f"{item.name}: {stage.stage} by {stage.method}")
+        for item in plans
+        for stage in stepwise(item.plan)
+    ]
+    return Gallery([View("", charts, True)] if charts else [])
 
 
 def _rosters(comparison: Comparison, look: Look, days: Sequence[DayType]) -> Gallery:

@@ -1,13 +1,7 @@
 """A study as one HTML file that needs no network, in the look of the comparison's report."""
 
-from importlib.metadata import version
-
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
-from plotly.offline import get_plotlyjs
-
-from dashboard.figures.look import CONFIG, FONT, Look
-from dashboard.report import _figure_json, facts
+from dashboard.figures.look import Look
+from dashboard.report.page import render_page
 from dashboard.study_report.galleries import galleries
 from railcore.check import check
 from railcore.measures import measure
@@ -20,19 +14,16 @@ __all__ = ["render_study"]
 
 def render_study(result: StudyResult) -> str:
     look, comparison = Look(result.plan_names), _on_paper(result)
-    loader = ChoiceLoader([PackageLoader(__name__), PackageLoader("dashboard.report")])
-    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, lstrip_blocks=True)
-    pages.filters |= {"figure": _figure_json, "signed": facts.signed, "count": facts.count}
-    shared = {"look": look, "facts": facts, "font": Markup(FONT), "config": CONFIG, "plotly": Markup(get_plotlyjs())}
-    return pages.get_template("study.html").render(
-        shared,
+    return render_page(
+        __name__,
+        "study.html",
+        look=look,
         result=result,
         study=result.study,
         scenario=result.scenario,
         comparison=comparison,
         words=words,
         galleries=galleries(result, look),
-        version=version("railplan"),
     )
 
 

@@ -21,7 +21,8 @@ _REPORT_FILE = "report.html"
 def compare(
     scenario_name: ScenarioName,
     plan_names: Annotated[
-        list[str], typer.Argument(metavar="PLAN PLAN...", help="Two or more plans; the first is the baseline.")
+        list[str],
+        typer.Argument(metavar="PLAN...", help="The first is the baseline. One plan alone gets a report too."),
     ],
     runs: Runs = None,
     seed: Seed = 0,
@@ -32,14 +33,10 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Set plans side by side, on paper and under the same random delays."""
-    from railcore.errors import InputError, Problem
     from railcore.files.atomic import ensure_writable, write_folder
     from railstudy.compare import compare as compare_plans
     from railstudy.summary import SUMMARY_FILE, json_text
 
-    if len(plan_names) < 2:
-        fix = "name a second plan, or use `railplan simulate` for one"
-        raise InputError(Problem(plan_names[0], "there is nothing to compare it with", fix))
     scenario = terminal.open_scenario(scenario_name, overrides)
     entries = SUMMARY_FILE, _REPORT_FILE
     if out:
@@ -71,6 +68,10 @@ def print_comparison(comparison: Comparison) -> None:
     baseline = comparison.plans[0].name
     runs = f"{comparison.runs:,} run{'s' * (comparison.runs != 1)}"
     titles = {"paper": "On paper", "replay": f"Replayed ({runs}, seed {comparison.seed})"}
+    if not comparison.verdicts:
+        for source, title in titles.items():
+            if rows := [tuple(_cells(row, 0))[:2] for row in comparison.rows if row.source == source]:
+                terminal.print_table((title, baseline), rows)
     for place, verdict in enumerate(comparison.verdicts, 1):
         terminal.say()
         terminal.say(f"{comparison.scenario.title}: {verdict.plan} against {baseline}", "bold")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+from dashboard.figures.convergence import convergence, stepwise
 from dashboard.figures.delay_map import delay_map
 from dashboard.figures.flows import flow_map, planned_fates, simulated_fates
 from dashboard.figures.occupancy import track_occupancy
@@ -11,7 +12,7 @@ from dashboard.figures.routes import Route
 from dashboard.figures.upkeep import depot_load, inspection_km
 from railcore.cargo import Product
 from railcore.network import Station
-from railcore.plan import Plan
+from railcore.plan import Plan, Stage
 from railstudy.replay_result import CargoRow, EventRow, StationHour
 from tests.builders import corridor, cycle, demand, load, train
 from tests.dashboard.drawn import layer, row_names
@@ -72,3 +73,11 @@ def test_a_move_holds_the_times_places_and_delays_of_the_day():
         (60, 60, 90),
         False,
     ]
+
+
+def test_a_solve_with_a_history_shows_both_bounds():
+    steps = Stage("timetable", "lagrangian", "feasible", 90, 80, 1, ((10, 120, 60), (20, 90, 80)))
+    plan = Plan("p", stages=(Stage("lines", "mip", "optimal", 5, 5, 0), steps))
+    assert stepwise(plan) == [steps]
+    bound, best = convergence(plan, steps).data
+    assert (best.x, best.y, bound.y) == ((10, 20), (120, 90), (60, 80))

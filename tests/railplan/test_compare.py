@@ -40,6 +40,7 @@ def test_folders_of_one_name_go_by_their_paths(compare, tmp_path):
     assert len(summary["verdicts"]) == 2
 
 
-def test_one_plan_is_not_a_comparison(compare):
-    result = compare("slack")
-    assert result.exit_code == 2 and "name a second plan" in result.stderr
+def test_one_plan_alone_gets_a_report(compare, tmp_path):
+    result = compare("slack", "--runs", 2, "--out", tmp_path / "out")
+    assert result.exit_code == 0 and "3,100" in result.stdout
+    assert "3,100" in (tmp_path / "out" / "report.html").read_text("utf-8")

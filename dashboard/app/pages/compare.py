@@ -9,6 +9,7 @@ from dashboard.app import controls, parts
 from dashboard.app.changes import changes
 from dashboard.app.parts import Part
 from dashboard.app.view import View
+from dashboard.figures.convergence import convergence, stepwise
 from dashboard.figures.look import Look
 from dashboard.report import facts
 from railstudy.comparison import ComparedPlan, Comparison, Difference, Figure, MeasureRow
@@ -161,5 +162,9 @@ def _checks(view: View, item: ComparedPlan) -> Part:
         body += [
             parts.table(("Solve", "Status", "Objective", "Bound", "Gap", "Seconds"), rows, figures_from=2),
             parts.soft("The gap is the most that a solve could still gain. An optimal stage is not an optimal plan."),
+            *(
+                parts.chart(convergence(plan, stage, view.look), f"How {stage.method} closed in on the {stage.stage}")
+                for stage in stepwise(plan)
+            ),
         ]
     return parts.card(parts.plan_name(item.name, view.look), *body, tools=tags)

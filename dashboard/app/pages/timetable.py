@@ -201,7 +201,7 @@ def wire(app: Dash, workspace: Workspace) -> None:
             draft = editing.with_rows(plan, (drafts or {}).get(key, {}), shown)
             edited = editing.edited(view.scenario, plan, draft, refit=bool(refit))
             words = f"Edited from plan {plan.name}." if view.chosen else ""
-            origin: Any = "imported" if plan.origin == "imported" else "user"
+            origin: Any = "imported" if plan.has_imported_times else "user"
             saved = workspace.add_plan(
                 view.entry, replace(edited, name=(name or "").strip(), origin=origin, description=words)
             )

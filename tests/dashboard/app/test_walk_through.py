@@ -94,7 +94,7 @@ def test_run_compare_click_a_train_and_download(window, server, folder):
     with opened(window, server, "/") as page:
         expect(page.locator(".tile", has_text="Harbin–Dalian express freight").first).to_be_visible()
         page.locator(".tile", has_text="to-run").get_by_role("button", name="Run").click()
-        expect(page.locator("#verdict")).to_contain_text("better than plan manual in operating cost (−50.0%)")
+        expect(page.locator("#verdict")).to_contain_text("better than the manual one in operating cost (−50.0%)")
         expect(page.locator(".headline", has_text="Operating cost")).to_contain_text(re.compile("12,000.*6,000"))
         expect(page.locator("#changes [col-id=kind]", has_text="dropped")).to_have_count(2)
         assert json.loads((folder / "runs/to-run/summary.json").read_text())["format_version"] == 1
@@ -107,6 +107,7 @@ def test_run_compare_click_a_train_and_download(window, server, folder):
         page.mouse.move(*pixel(manual, 10, 170), steps=3)
         page.mouse.up()
         expect(optimized.locator(".xtick", has_text="09:24")).to_have_count(1)
+        page.wait_for_timeout(600)  # Any sooner, Plotly takes the drag and the click for a double click.
         page.mouse.click(*pixel(manual, 8.5, 100), delay=50)
         for how in ("clicked", "reloaded"):
             for words in ("T1", "08:00", "100.0", "goes on to T2", "It reaches C"):
