@@ -1,15 +1,17 @@
 """The way in: picks the method and labels its plan."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 from optimize import express
 from optimize.budget import Budget
+from optimize.heavy_haul import planner as heavy_haul
 from optimize.loads.reasons import with_reasons
 from optimize.roster import planner as roster
 from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
 from railcore.plan import Plan
-from railcore.scenario import Scenario
+from railcore.scenario import Scenario, Traffic
 
 
 def make_roster(scenario: Scenario, given: Plan, budget: Budget, *, method: str = "auto") -> Plan:
@@ -21,19 +23,23 @@ def make_roster(scenario: Scenario, given: Plan, budget: Budget, *, method: str 
 
 
 def make_plan(scenario: Scenario, budget: Budget, *, method: str = "auto", until: str | None = None) -> Plan:
-    _require(method, express.METHODS)
-    if until not in (None, "lines"):
-        raise InputError(Problem("--until", f"there is no stage '{until}' to stop at", "write --until lines"))
-    if not scenario.offered:
+    planner = _PLANNERS.get(scenario.traffic, _PLANNERS["express"])
+    _require(method, planner.methods)
+    if until not in (None, "lines", planner.first_stage):
+        fix = f"write --until {planner.first_stage}"
+        raise InputError(Problem("--until", f"there is no stage '{until}' to stop at", fix))
+    if not scenario.has_demand:
         file = str(scenario.path / "demand.csv") if scenario.path else scenario.name
         fix = "add rows of origin, destination and tonnes, or import trains to roster"
         raise InputError(Problem(file, "there is no demand to plan for", fix))
-    plan = express.plan(scenario, budget, method, lines_only=until == "lines")
+    plan = planner.plan(scenario, budget, method, until is not None)
     if method == "manual":
-        plan = replace(plan, name="manual", origin="rule-of-thumb", description=_THUMB)
-    else:
-        plan = replace(plan, name="optimized", origin="optimized")
-    plan = with_reasons(scenario, plan)
+        return replace(plan, name="manual", origin="rule-of-thumb", description=planner.rule_of_thumb)
+    return replace(plan, name="optimized", origin="optimized")
+
+
+def _express(scenario: Scenario, budget: Budget, method: str, lines_only: bool) -> Plan:
+    plan = with_reasons(scenario, express.plan(scenario, budget, method, lines_only=lines_only))
     if not plan.loads and scenario.settings.lines.objective == "cost":
         reasons = dict.fromkeys(row.reason for row in plan.unserved)
         raise NoPlanError(f"No train could be planned: {'; '.join(list(reasons)[:5])}.")
@@ -54,3 +60,21 @@ _THUMB = (
     "Rule of thumb: direct trains for flows that nearly fill one, stopping trains for the rest, "
     "even spacing moved to the first free path, and first-in first-out turnarounds."
 )
+_THUMB_HEAVY_HAUL = (
+    "Rule of thumb: the cheapest trains, units from different branches, departures drawn at random, "
+    "arrivals counted back from them and moved until none clash; the median of many such tries."
+)
+
+
+class _Planner(NamedTuple):
+    plan: Callable[[Scenario, Budget, str, bool], Plan]
+    """From a method, and whether to stop after the first stage."""
+    methods: Collection[str]
+    first_stage: str
+    rule_of_thumb: str
+
+
+_PLANNERS: dict[Traffic, _Planner] = {
+    "express": _Planner(_express, express.METHODS, "lines", _THUMB),
+    "heavy haul": _Planner(heavy_haul.plan, heavy_haul.METHODS, "service", _THUMB_HEAVY_HAUL),
+}

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from railcore import haulage
 from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
-from railcore.clock import DAY, MINUTE
+from railcore.clock import DAY, MINUTE, seconds
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.services import Service, services
@@ -61,6 +62,18 @@ class Measures:
     """Those of them that the weekend roster keeps."""
     friday_night: Mapping[str, int] | None = None
     """By station, how many more units start the weekend there than a weekday leaves; fewer if negative."""
+    combined_trains: int | None = None
+    """This and what follows are for heavy haul."""
+    unit_trains: int | None = None
+    cars: int | None = None
+    """Loaded cars that reach the unloading stations; whole trains bring a few more than the demand."""
+    car_hours: float | None = None
+    """That loaded cars stand at the combination station."""
+    short_wait_share: float | None = None
+    """Of the unit trains, those that wait under `heavy_haul.short_wait_min` beyond their combination time."""
+    combination_tracks: int | None = None
+    """The most that are in use at once."""
+    wagon_sets: int | None = None
 
 
 def measure(scenario: Scenario, plan: Plan) -> Measures:
@@ -100,6 +113,8 @@ def measure(scenario: Scenario, plan: Plan) -> Measures:
         inspections=None if day.roster is None else sum(duty.inspected_after for duty in day.roster),
         by_product=by_product,
     )
+    if scenario.traffic == "heavy haul":
+        measures = _with_heavy_haul(measures, scenario, day)
     return _with_weekend(measures, plan) if plan.roster and plan.day_types != ("daily",) else measures
 
 
@@ -110,7 +125,48 @@ def fleet(plan: Plan) -> int:
 
 def unserved(scenario: Scenario, plan: Plan) -> list[Unserved]:
     """Demand less loads, flow by flow, with the plan's reason where it gives one."""
+    if scenario.traffic == "heavy haul":
+        return _cars_short(scenario, plan.on(plan.day_types[0]))
     return _left(scenario, plan, _served(scenario, services(scenario, plan.on(plan.day_types[0]))))
+
+
+def _with_heavy_haul(measures: Measures, scenario: Scenario, plan: Plan) -> Measures:
+    settings = scenario.settings.heavy_haul
+    units, combined = haulage.loaded(scenario, plan)
+    offered = _total([row.demand_cars * settings.tonnes_per_car for row in scenario.unloading])
+    left = _total([row.tonnes for row in _cars_short(scenario, plan)])
+    waits = [join.wait_s(unit) for join in haulage.joins(scenario, plan) for unit in join.units]
+    return replace(
+        measures,
+        cost_handling=round((offered - left) * scenario.settings.costs.per_tonne, 2),
+        tonnes_offered=offered,
+        tonnes_served=round(offered - left, 6),
+        tonnes_on_time=None,
+        tonnes_unserved=left,
+        combined_trains=sum(service.count for service in combined),
+        unit_trains=sum(service.count for service in units),
+        cars=haulage.cars_at(scenario, combined, -1).total(),
+        car_hours=round(haulage.car_hours(scenario, plan), 2) if waits else None,
+        short_wait_share=sum(s < seconds(settings.short_wait_min) for s in waits) / len(waits) if waits else None,
+        combination_tracks=max(taken for _, taken in haulage.tracks_in_use(scenario, plan)) if waits else None,
+        wagon_sets=sum(row.days_later for row in plan.wagon_sets) if plan.wagon_sets else None,
+    )
+
+
+def _cars_short(scenario: Scenario, plan: Plan) -> list[Unserved]:
+    settings, reasons = scenario.settings, {row.destination: row.reason for row in plan.unserved}
+    brought = haulage.cars_at(scenario, haulage.loaded(scenario, plan)[1], -1)
+    return [
+        Unserved(
+            origin=settings.heavy_haul.combination_station,
+            destination=row.station,
+            product=settings.cargo.default_product,
+            tonnes=left,
+            reason=reasons.get(row.station) or "the plan sends too few cars",
+        )
+        for row in scenario.unloading
+        if (left := round((row.demand_cars - brought[row.station]) * settings.heavy_haul.tonnes_per_car, 6)) > 0
+    ]
 
 
 def _with_weekend(measures: Measures, plan: Plan) -> Measures:

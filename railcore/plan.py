@@ -7,6 +7,7 @@ from typing import Literal
 
 from railcore.cargo import Load, Unserved
 from railcore.columns import FLAG, TEXT, choice, column, whole
+from railcore.heavy_haul import WagonTurn
 from railcore.trains import DayType, Train
 
 Status = Literal["optimal", "feasible", "infeasible", "no solution in time"]
@@ -81,6 +82,7 @@ class Plan:
     description: str = ""
     imported_times: bool = False
     """Set on a plan that keeps the timetable of an imported one."""
+    wagon_sets: tuple[WagonTurn, ...] = ()
     stages: tuple[Stage, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What was inferred or filled in on the way from its files."""
@@ -115,6 +117,7 @@ class Plan:
             loads=self.loads and tuple(load for load in self.loads if load.train not in idle),
             roster=self.roster and tuple(duty for duty in self.roster if duty.day_type in ("daily", day_type)),
             combinations=tuple(row for row in self.combinations if not {row.unit_train, row.combined_train} & idle),
+            wagon_sets=tuple(row for row in self.wagon_sets if idle.isdisjoint(row.trains)),
         )
 
     @property

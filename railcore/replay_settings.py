@@ -15,6 +15,9 @@ class ReplaySettings(Group):
         default="passenger-first",
         description="Who enters a section first: `passenger-first`, `first-come`, or the `planned` order.",
     )
+    engine: Literal["auto", "simpy"] = Field(
+        default="auto", description="`auto` takes the fast path wherever it is exact; `simpy` never does."
+    )
     passenger_tolerance_min: Minutes = Field(
         default=3,
         description="Under `passenger-first`, what a freight train may cost a passenger train by going first.",

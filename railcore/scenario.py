@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 from railcore.cargo import Demand, Flow, Product
 from railcore.clock import MINUTE, seconds
+from railcore.heavy_haul import Formation, Loading, UnitLimit, Unloading
 from railcore.network import Closure, Headway, RunningTime, Section, Station, TrainType
 from railcore.overrides import build_settings
 from railcore.settings import Settings
@@ -21,6 +23,9 @@ PASSENGER = "passenger"
 
 Leg = tuple[str, str]
 """A section in one direction."""
+
+Traffic = Literal["express", "heavy haul", "given trains"]
+"""What there is to plan. Given trains are only rostered."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +53,10 @@ class Scenario:
     products: tuple[Product, ...] = ()
     demand: tuple[Demand, ...] = ()
     fixed_timetable: tuple[Train, ...] = ()
+    formations: tuple[Formation, ...] = ()
+    loading: tuple[Loading, ...] = ()
+    unloading: tuple[Unloading, ...] = ()
+    unit_limits: tuple[UnitLimit, ...] = ()
     path: Path | None = field(default=None, compare=False)
     """Where it was read from, and so where its manual plans are."""
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -69,6 +78,17 @@ class Scenario:
     def fixed_trains(self) -> tuple[Train, ...]:
         """The fixed trains in effect."""
         return self.fixed_timetable if self.settings.timetable.fixed_trains else ()
+
+    @property
+    def traffic(self) -> Traffic:
+        if self.unloading:
+            return "heavy haul"
+        return "express" if self.offered else "given trains"
+
+    @property
+    def has_demand(self) -> bool:
+        """Whether there are trains to plan, of any kind of traffic."""
+        return self.traffic != "given trains"
 
     # Stations
 
@@ -169,6 +189,26 @@ class Scenario:
                     if row := self._headways.get((*place, *types)):
                         return row.departure_s, row.arrival_s
         return seconds(self.settings.headway.departure_min), seconds(self.settings.headway.arrival_min)
+
+    # Heavy haul
+
+    @cached_property
+    def formation(self) -> Mapping[str, Mapping[str, int]]:
+        """For each type of combined train, its number of unit trains by type."""
+        found: dict[str, dict[str, int]] = {}
+        for row in self.formations:
+            found.setdefault(row.combined_type, {})[row.unit_type] = row.units
+        return found
+
+    @cached_property
+    def unit_types(self) -> tuple[str, ...]:
+        """The types of unit train."""
+        return tuple(dict.fromkeys(row.unit_type for row in self.formations))
+
+    def cars(self, train_type: str) -> int:
+        if units := self.formation.get(train_type):
+            return sum(count * (self.train_type[kind].cars or 0) for kind, count in units.items())
+        return self.train_type[train_type].cars or 0
 
     # Cargo
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from railcore.clock import HOUR
+from railcore.heavy_haul import HeavyHaulSettings
 from railcore.replay_settings import DisturbanceSettings, ReplaySettings
 from railcore.setting_types import Amount, Clock, Group, Minutes, Name, Share
 
@@ -145,6 +146,7 @@ class Settings(Group):
     lines: LineSettings = LineSettings()
     timetable: TimetableSettings = TimetableSettings()
     roster: RosterSettings = RosterSettings()
+    heavy_haul: HeavyHaulSettings = HeavyHaulSettings()
     manual: ManualSettings = ManualSettings()
     replay: ReplaySettings = ReplaySettings()
     disturbance: DisturbanceSettings = DisturbanceSettings()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from optimize import complete as fill
 from optimize.budget import Budget, stop_on_ctrl_c
+from optimize.heavy_haul import planner as heavy_haul
 from optimize.methods import make_plan, make_roster
 from railcore.check import check
 from railcore.errors import InputError, NoPlanError, Problem
@@ -32,7 +33,7 @@ def optimize(
 
     A scenario without demand has the trains of its manual plan rostered.
     """
-    given = None if scenario.offered or until else given_plan(scenario)
+    given = None if scenario.has_demand or until else given_plan(scenario)
     return _made(scenario, given, method, until, time_limit, progress, stop)
 
 
@@ -88,7 +89,12 @@ def _made(
 
 
 def complete(scenario: Scenario, plan: Plan, *, with_times: bool = False) -> Plan:
-    """Fit the loads and roster that a freight plan leaves out, and if asked the times of a line plan."""
+    """Fit the loads and roster that a freight plan leaves out, and if asked the times of a line plan.
+
+    Heavy haul has neither; its service plans are always given times, and its timetables their wagon sets.
+    """
+    if scenario.traffic == "heavy haul":
+        return heavy_haul.completed(scenario, plan, Budget(_FITTING_S))
     if not scenario.offered:
         return plan
     if plan.loads is None:

@@ -23,7 +23,7 @@ def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
     """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan."""
     if not (given := given_plan(scenario, name)):
         return optimize(scenario, method="manual")
-    if scenario.offered:
+    if scenario.has_demand:
         return replace(complete(scenario, given, with_times=True), name="manual")
     if given.roster is None:
         return roster(scenario, given, method="manual")
@@ -47,7 +47,7 @@ def run(
     progress(step, 0, 1)
     baseline = manual_plan(scenario, manual)
     progress(step, 1, 1)
-    if scenario.offered:
+    if scenario.has_demand:
         best = optimize(scenario, method=method, time_limit=time_limit, progress=progress, stop=stop)
     else:
         # Starting from the manual roster, the optimizer never returns a worse one.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from railcore.check import cargo, combinations, roster, running, traffic
+from railcore.check import cargo, combinations, heavy_haul, roster, running, traffic, wagons
 from railcore.check.violation import CheckResult, Violation
 from railcore.measures import unserved
 from railcore.plan import Plan
@@ -26,7 +26,8 @@ def check(scenario: Scenario, plan: Plan) -> CheckResult:
     for day_type in day_types:
         day = plan.on(day_type)
         broken |= dict.fromkeys(_own_rules(scenario, day))
-        for conflict in conflicts(scenario, [*day.trains, *(train for train in fixed if train.runs_on(day_type))]):
+        trains = heavy_haul.as_they_stand(scenario, day) if scenario.traffic == "heavy haul" else day.trains
+        for conflict in conflicts(scenario, [*trains, *(train for train in fixed if train.runs_on(day_type))]):
             (inherited if own.isdisjoint(conflict.trains) else broken)[conflict] = None
     return CheckResult(
         tuple(broken), tuple(inherited), tuple(unserved(scenario, plan)), tuple(_unchecked(scenario, plan))
@@ -52,6 +53,11 @@ def _own_rules(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     yield from running.section_capacity(scenario, everything)
     yield from cargo.demand(scenario, plan)
     yield from combinations.combinations(scenario, plan)
+    if scenario.traffic == "heavy haul":
+        for own_rule in heavy_haul.RULES:
+            yield from own_rule(scenario, plan)
+        if plan.wagon_sets:
+            yield from wagons.wagon_sets(scenario, plan)
     if plan.roster is not None:
         yield from roster.roster(scenario, plan)
 
@@ -61,5 +67,8 @@ def _unchecked(scenario: Scenario, plan: Plan) -> Iterator[str]:
         yield "times"
     if plan.loads is None and scenario.offered:
         yield "loads"
-    if plan.roster is None:
+    if scenario.traffic == "heavy haul":
+        if scenario.settings.heavy_haul.empty_returns and not plan.wagon_sets:
+            yield "wagon sets"
+    elif plan.roster is None:
         yield "roster"

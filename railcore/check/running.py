@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from railcore.check.violation import Violation, section_name
-from railcore.clock import format_clock, format_duration
+from railcore.clock import DAY, format_clock, format_duration
 from railcore.scenario import Scenario
 from railcore.services import Service
 
@@ -37,6 +37,10 @@ def operating_hours(scenario: Scenario, service: Service) -> Iterator[Violation]
     if not (train := service.train):
         return
     first, last = scenario.settings.timetable.first_departure, scenario.settings.timetable.last_arrival
+    if train.empty and scenario.traffic == "heavy haul":
+        # It is on the clock of the loaded train, which may have left days before.
+        days = max(0, (train.departure - first) // DAY)
+        last = last and last + days * DAY
     if (early := first - train.departure) > 0:
         message = f"{train.name} leaves {format_duration(early)} before {format_clock(first)}"
         yield Violation("operating hours", message, (train.name,), train.origin, train.departure, early, "s")
@@ -64,8 +68,11 @@ def stop_limit(scenario: Scenario, service: Service) -> Iterator[Violation]:
 
 
 def empty_run(scenario: Scenario, service: Service) -> Iterator[Violation]:
-    if service.empty and not scenario.settings.roster.empty_runs:
-        message = f"{service.name} is an empty run, which roster.empty_runs forbids"
+    key, allowed = "roster.empty_runs", scenario.settings.roster.empty_runs
+    if scenario.traffic == "heavy haul":
+        key, allowed = "heavy_haul.empty_returns", scenario.settings.heavy_haul.empty_returns
+    if service.empty and not allowed:
+        message = f"{service.name} is an empty run, which {key} forbids"
         yield Violation("empty run", message, (service.name,), service.route[0])
     if service.empty and (tonnes := sum(load.tonnes for load in service.loads)):
         message = f"{service.name} is an empty run and carries {tonnes:g} t"

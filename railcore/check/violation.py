@@ -41,6 +41,15 @@ Rule = Literal[
     "fleet",
     "combination",
     "combination time",
+    "combination hours",
+    "formation",
+    "loading capacity",
+    "unloading capacity",
+    "unit limit",
+    "wagon sets",
+    "unloading time",
+    "split time",
+    "loading time",
 ]
 
 

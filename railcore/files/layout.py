@@ -6,6 +6,7 @@ from typing import Any
 
 from railcore.cargo import Demand, Load, Product, Unserved
 from railcore.columns import CLOCK, FLAG, TEXT, Table, choice, column, number, whole
+from railcore.heavy_haul import Formation, Loading, UnitLimit, Unloading, WagonTurn
 from railcore.network import Closure, Headway, RunningTime, Section, Station, TrainType
 from railcore.plan import DAY_TYPE, Combination, Duty
 from railcore.trains import DayType, Stop
@@ -73,6 +74,10 @@ PRODUCTS = Table("products", Product, "Cargo products.")
 DEMAND = Table("demand", Demand, "The cargo offered each day. Rows of the same flow add up.")
 FIXED_TIMETABLE = Table("fixed_timetable", CallRow, "Trains that never move, such as the passenger service.")
 FIXED_TRAINS = Table("fixed_trains", TrainRow, "More about the fixed trains.")
+FORMATIONS = Table("formations", Formation, "Heavy haul: the unit trains that make up each type of combined train.")
+LOADING = Table("loading", Loading, "Heavy haul: where unit trains are loaded.")
+UNLOADING = Table("unloading", Unloading, "Heavy haul: where combined trains are unloaded, and the demand there.")
+UNIT_LIMITS = Table("unit_limits", UnitLimit, "Heavy haul: limits on the unit trains of one type.")
 
 TIMETABLE = Table("timetable", CallRow, "The plan's own trains at every station on their way.")
 TRAINS = Table("trains", TrainRow, "More about the trains.")
@@ -81,6 +86,11 @@ LOADS = Table("loads", Load, "What each train carries.")
 UNSERVED = Table("unserved", Unserved, "The demand that the plan leaves, and why.")
 ROSTER = Table("roster", Duty, "The units' cycles. A cycle is as long as its highest `day` and needs that many units.")
 COMBINATIONS = Table("combinations", Combination, "Unit trains that join into combined trains.")
+WAGON_SETS = Table(
+    "wagon_sets",
+    WagonTurn,
+    "Heavy haul: how each unit train's wagons come back. `days_later` adds up to the sets needed.",
+)
 
 # Each of these is a field of Scenario with the same name.
 PLAIN_SCENARIO_TABLES: tuple[Table[Any], ...] = (
@@ -92,6 +102,10 @@ PLAIN_SCENARIO_TABLES: tuple[Table[Any], ...] = (
     CLOSURES,
     PRODUCTS,
     DEMAND,
+    FORMATIONS,
+    LOADING,
+    UNLOADING,
+    UNIT_LIMITS,
 )
 SCENARIO_TABLES: tuple[Table[Any], ...] = (*PLAIN_SCENARIO_TABLES, FIXED_TIMETABLE, FIXED_TRAINS)
-PLAN_TABLES: tuple[Table[Any], ...] = (TIMETABLE, TRAINS, LINES, LOADS, UNSERVED, ROSTER, COMBINATIONS)
+PLAN_TABLES: tuple[Table[Any], ...] = (TIMETABLE, TRAINS, LINES, LOADS, UNSERVED, ROSTER, COMBINATIONS, WAGON_SETS)

@@ -64,12 +64,14 @@ def load_plan(scenario: Scenario, name: str | Path) -> Plan:
         reading.notes.append(f"{line_rows.file} is passed over: the plan has a timetable.")
     if calls.whole and line_rows.whole:
         reading.known["train"] = Names([row.train for row in calls.values] + [line.name for line in lines])
-    of_train = dict.fromkeys(("train", "unit_train", "combined_train"), "train")
+    of_train = dict.fromkeys(
+        ("train", "unit_train", "combined_train", "empty_train", "empty_unit", "next_train"), "train"
+    )
     loads, left = reading.table(layout.LOADS, of_train), reading.table(layout.UNSERVED)
     if lines:
         reading.known["train"] = Names(())
     extras, roster = reading.table(layout.TRAINS, of_train), reading.table(layout.ROSTER, of_train)
-    combinations = reading.table(layout.COMBINATIONS, of_train)
+    combinations, wagon_sets = reading.table(layout.COMBINATIONS, of_train), reading.table(layout.WAGON_SETS, of_train)
     worked = {(load.train, place) for load in loads.values for place in (load.origin, load.destination)}
     trains = read_trains(reading, scenario, calls, extras, scenario.settings.train.type, worked or None)
     _check_name_clashes(reading, scenario, calls)
@@ -84,6 +86,7 @@ def load_plan(scenario: Scenario, name: str | Path) -> Plan:
         unserved=tuple(replace(row, product=row.product or default) for row in left.values),
         roster=roster.values if roster.found else None,
         combinations=combinations.values,
+        wagon_sets=wagon_sets.values,
         notes=(*reading.notes, *source.strays([table.name for table in layout.PLAN_TABLES])),
     )
 

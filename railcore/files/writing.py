@@ -66,7 +66,7 @@ def given_settings(group: BaseModel) -> dict[str, Any]:
 
 def scenario_tables(scenario: Scenario) -> Iterator[Filled]:
     for table in layout.PLAIN_SCENARIO_TABLES:
-        if (rows := getattr(scenario, table.name)) or table is layout.DEMAND:
+        if (rows := getattr(scenario, table.name)) or (table is layout.DEMAND and not scenario.unloading):
             yield table, rows
     if scenario.fixed_timetable:
         yield layout.FIXED_TIMETABLE, call_rows(scenario.fixed_timetable)
@@ -103,6 +103,8 @@ def plan_tables(plan: Plan) -> Iterator[Filled]:
         yield layout.UNSERVED, plan.unserved
     if plan.combinations:
         yield layout.COMBINATIONS, plan.combinations
+    if plan.wagon_sets:
+        yield layout.WAGON_SETS, plan.wagon_sets
 
 
 def written_columns(table: Table[Row], rows: Sequence[Row]) -> list[Column]:

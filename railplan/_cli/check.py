@@ -47,7 +47,7 @@ def check(
                 print_violations(result.inherited, everything=True)
         if result.unchecked:
             terminal.say(f"Not checked, as the plan does not give them: {', '.join(result.unchecked)}.")
-        if plan.loads is not None:
+        if plan.loads is not None or scenario.traffic == "heavy haul":
             print_unserved(result.unserved)
     if not result.valid:
         raise typer.Exit(terminal.BROKEN)

@@ -23,7 +23,7 @@ Method = Annotated[
         "--method",
         metavar="M",
         help="auto picks the best method; manual is the rule-of-thumb planner. Rosters also have branch-and-price "
-        "and cp-sat.",
+        "and cp-sat; heavy haul has hga, genetic and tabu.",
     ),
 ]
 TimeLimit = Annotated[
@@ -38,7 +38,12 @@ def optimize(
     scenario_name: ScenarioName,
     out: Out,
     until: Annotated[
-        str | None, typer.Option("--until", metavar="lines", help="Stop at the line plan: stops and frequencies.")
+        str | None,
+        typer.Option(
+            "--until",
+            metavar="lines",
+            help="Stop at the line plan: stops and frequencies, or heavy haul's service plan.",
+        ),
     ] = None,
     method: Method = "auto",
     time_limit: TimeLimit = 30,
@@ -69,7 +74,7 @@ def optimize(
         }
         terminal.print_json(document)
         return
-    if scenario.offered:
+    if scenario.has_demand:
         _print_patterns(scenario, plan)
     print_stages(plan)
     terminal.say(_in_a_sentence(scenario, measures), "bold")
@@ -112,7 +117,9 @@ def _print_patterns(scenario: Scenario, plan: Plan) -> None:
 
     counts: Counter[str] = Counter()
     for service in services(scenario, plan):
-        counts[" > ".join(service.stops) + " (empty)" * service.empty] += service.count
+        kind = f", {service.type}" * (scenario.traffic == "heavy haul")
+        if not (kind and service.empty):
+            counts[" > ".join(service.stops) + kind + " (empty)" * service.empty] += service.count
     if 0 < len(counts) <= _MOST_PATTERNS:
         terminal.print_table(("Stops", "Trains a day"), [(stops, str(count)) for stops, count in counts.items()])
 
@@ -120,15 +127,21 @@ def _print_patterns(scenario: Scenario, plan: Plan) -> None:
 def _in_a_sentence(scenario: Scenario, measures: Measures) -> str:
     currency = f" {scenario.settings.costs.currency}".rstrip()
     parts = [f"Trains: {measures.trains:,}"]
+    if measures.combined_trains is not None:
+        parts = [f"Unit trains: {measures.unit_trains:,}", f"Combined trains: {measures.combined_trains:,}"]
     if measures.empty_runs:
         parts.append(f"Empty runs: {measures.empty_runs:,}")
     if measures.tonnes_offered:
         parts.append(f"Carried: {measures.tonnes_served:,.1f} of {measures.tonnes_offered:,.1f} t")
-    if scenario.offered or "costs" in scenario.settings.model_fields_set:
+    if scenario.has_demand or "costs" in scenario.settings.model_fields_set:
         digits = 2 if measures.operating_cost % 1 else 0
         parts.append(f"Operating cost: {measures.operating_cost:,.{digits}f}{currency} a day")
     if measures.profit is not None:
         parts.append(f"Profit: {measures.profit:,.0f}{currency}")
+    if measures.car_hours is not None:
+        parts.append(f"Dwell: {measures.car_hours:,.0f} car-hours on {measures.combination_tracks:,} tracks")
+    if measures.wagon_sets is not None:
+        parts.append(f"Wagon sets: {measures.wagon_sets:,}")
     if measures.units is not None:
         parts.append(f"Units: {measures.units:,}")
     if measures.inspections is not None and measures.friday_night is None:

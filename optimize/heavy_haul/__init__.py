@@ -1,0 +1,1 @@
+"""Heavy haul: which trains to run, how to join them, and when."""
