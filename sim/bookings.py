@@ -120,5 +120,5 @@ class Bookings:
         found = [handling_s(usual, *pair) for pair in zip(service.route, handled, strict=True)]
         for position, call in enumerate(self.plan.train[service.name].calls[1:last], 1):
             short_s = max(0, found[position] - (call.departure - call.arrival))
-            found[position] = short_s if self.plan.origin == "imported" else 0
+            found[position] = short_s if self.plan.has_imported_times else 0
         return found

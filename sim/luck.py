@@ -27,7 +27,7 @@ class _Chance(NamedTuple):
     exposure: float
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     delay: Delay
     running: bool
     visits: NDArray[np.int64]
@@ -48,20 +48,20 @@ class Luck:
                 found[chance.setting].append(
                     (trip.visits[chance.position].index, chance.name, trip.day, chance.exposure)
                 )
-        self._batches = []
+        self.batches = []
         for setting, rows in found.items():
             delay: Delay = getattr(settings, setting)
             visits, names, days, exposures = zip(*rows, strict=True)
             chances = 1 - (1 - delay.probability) ** np.array(exposures)
-            self._batches.append(
-                _Batch(delay, setting.endswith("running"), np.array(visits), make_keys(names, days), chances)
+            self.batches.append(
+                Batch(delay, setting.endswith("running"), np.array(visits), make_keys(names, days), chances)
             )
 
     def delays(self, seed: int, run: Runs) -> tuple[Seconds, Seconds]:
         """By visit: the delay at the station (at the origin, the entry delay), and that on the run from it."""
         shape = (*np.shape(run)[:-1], self._size)
         at_station, running = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-        for batch in self._batches:
+        for batch in self.batches:
             drawn = self._level * delays_s(seed, run, batch.keys, batch.delay, batch.chances)
             (running if batch.running else at_station)[..., batch.visits] = np.rint(drawn)
         return at_station, running

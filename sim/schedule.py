@@ -135,7 +135,7 @@ def lay_out(scenario: Scenario, plan: Plan, usual: Scenario) -> Schedule:
     """The warm-up days, the measured days, and those trains of the day after that could meet a measured one."""
     settings = scenario.settings.replay
     plan = plan.on(settings.day_type)
-    imported = plan.origin == "imported"
+    imported = plan.has_imported_times
     patterns = [_pattern(scenario, usual, train, fixed=False, lenient=imported) for train in plan.trains]
     patterns += [
         _pattern(scenario, usual, train, fixed=True, lenient=True)

@@ -33,7 +33,7 @@ def scenario_key(scenario: Scenario, *, for_planning: bool = False) -> str:
 
 
 def plan_key(plan: Plan) -> str:
-    return key_of(_content(plan, "name", "description", "unserved", "origin"), plan.origin == "imported")
+    return key_of(_content(plan, "name", "description", "unserved", "origin"), plan.has_imported_times)
 
 
 def _content(item: Scenario | Plan, *without: str) -> list[object]:
