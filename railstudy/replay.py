@@ -1,12 +1,14 @@
 """Replays plans many times under seeded disturbances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 from railcore.errors import InputError, Problem
 from railcore.plan import Plan
 from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
+from railstudy.engine import Engine
 from railstudy.estimates import RunningMeans
 from railstudy.replay_result import Estimate, Replay
 from railstudy.runner import Runner
@@ -85,9 +87,18 @@ def replay_together(
         progress(step, done, runs)
     name = scenario.settings.replay.dispatcher if dispatcher is None else type(dispatcher).__name__
     return (
-        [tally.replay(own, seed, name) for tally, own in zip(tallies, tables, strict=True)],
+        [
+            replace(tally.replay(own, seed, name), fast_runs=fast, why_simpy=_why_simpy(engine, fast, runs))
+            for tally, own, engine, fast in zip(tallies, tables, runner.engines, runner.fast_runs, strict=True)
+        ],
         [{key: mean.estimate(exact=undisturbed) for key, mean in means.items()} for means in differences],
     )
+
+
+def _why_simpy(engine: Engine, fast_runs: int, runs: int) -> str:
+    if fast_runs or runs == 1:
+        return ""
+    return engine.declined or "in every run a train meets a closure, waits for a track or comes for cargo out of turn"
 
 
 def _check_request(plans: Sequence[Plan], runs: int | None, workers: int | None) -> None:

@@ -108,6 +108,21 @@ class Replay:
     units: tuple[UnitRow, ...]
     notes: tuple[str, ...] = ()
     """What a reader should know of how the plan was replayed."""
+    fast_runs: int = 0
+    """The runs made on the fast path. SimPy made the others, and always the first."""
+    why_simpy: str = ""
+    """Where the fast path could make no run, a clause that says why."""
+
+    @property
+    def engine(self) -> Literal["simpy", "fast"]:
+        """`fast` if the fast path made any run. The figures are the same either way."""
+        return "fast" if self.fast_runs else "simpy"
+
+    @property
+    def engine_text(self) -> str:
+        if self.fast_runs:
+            return f"the fast path for {self.fast_runs:,} of {self.runs:,} runs, SimPy for the rest"
+        return f"SimPy, as {self.why_simpy}" if self.why_simpy else "SimPy"
 
     def __repr__(self) -> str:
         return f"<Replay of {self.plan}: {'undisturbed' if self.undisturbed else f'{self.runs} runs'}>"

@@ -85,6 +85,10 @@ def print_comparison(comparison: Comparison) -> None:
         for sentence in verdict.unclear:
             terminal.say(sentence)
     if comparison.runs:
+        engines = {item.name: item.replay.engine_text for item in comparison.plans if item.replay}
+        lines = {f"Engine: {text}." for text in engines.values()}
+        for line in lines if len(lines) == 1 else [f"Engine for {name}: {text}." for name, text in engines.items()]:
+            terminal.say(line, "dim")
         terminal.say("Disturbances are the settings under `disturbance`; their defaults are assumptions.", "dim")
 
 

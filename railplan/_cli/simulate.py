@@ -84,7 +84,7 @@ def _warn_of_broken_rules(plan: Plan, result: CheckResult) -> None:
     counts = Counter(item.rule for item in result.violations).most_common()
     effect = (
         "As it was imported, the replay allows it its own times."
-        if plan.origin == "imported"
+        if plan.has_imported_times
         else "The replay keeps the rules, so trains may be late even undisturbed."
     )
     tally = ", ".join(f"{count:,} × {rule}" for rule, count in counts)
@@ -98,6 +98,7 @@ def _print_replay(replay: Replay) -> None:
 
     how = "undisturbed" if replay.undisturbed else f"{replay.runs:,} run{'s' * (replay.runs > 1)}, seed {replay.seed}"
     terminal.say(f"Replay of plan {replay.plan}: {how}, dispatcher {replay.dispatcher}.", "bold")
+    terminal.say(f"Engine: {replay.engine_text}.", "dim")
     rows = [
         (row.label, row.unit, figure.text, figure.interval_text)
         for row in replay_rows([replay])
