@@ -27,7 +27,7 @@ class Lp:
 
     def column(self, cost: float, entries: Iterable[tuple[int, float]], high: float = math.inf) -> int:
         self._columns.append(variable := self._solver.NumVar(0, high, ""))
-        self._solver.Objective().SetCoefficient(variable, cost)
+        self._solver.Objective().SetCoefficient(variable, float(cost))
         for row, coefficient in entries:
             self._rows[row].SetCoefficient(variable, coefficient)
         return len(self._columns) - 1

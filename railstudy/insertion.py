@@ -1,28 +1,34 @@
-"""Finds a path for one more train in a plan, moving no other."""
+"""Finds paths for more trains in a plan, moving no other."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from optimize.budget import Budget, stop_on_ctrl_c
 from optimize.pattern import Pattern, train_names
 from optimize.timetable.insertion import Inserter
+from optimize.timetable.lagrangian import place_paths
 from optimize.timetable.path import Request
 from railcore.check import conflicts
 from railcore.clock import DAY, format_clock, format_duration, parse_clock, seconds
 from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
-from railcore.plan import Plan
-from railcore.scenario import Scenario
+from railcore.plan import Plan, Stage
+from railcore.progress import Progress, silent
+from railcore.scenario import Leg, Scenario
 from railcore.trains import Train
 
 
 @dataclass(frozen=True)
 class Insertion:
     paths: tuple[Train, ...]
-    """The new train on each path offered, the quickest first. Empty where it cannot be done."""
+    """For one train, the paths to choose from, the quickest first. For several, a path for each that fits."""
     blocked_by: tuple[str, ...] = ()
     """Trains that would all have to give way."""
     reason: str = ""
-    """Why there is no path."""
+    """Why there is no path, or none for one train more."""
+    stage: Stage | None = None
+    """For several trains: their minutes, with a bound where all of them fit."""
 
 
 def insert(
@@ -35,18 +41,42 @@ def insert(
     dwell_min: float | None = None,
     name: str | None = None,
     options: int = 3,
+    trains: int = 1,
+    time_limit: float = 10,
+    progress: Progress = silent,
 ) -> Insertion:
     """Paths for a train of the planned type that works at `stops`, leaves `after` and arrives `before` (HH:MM).
 
-    It runs daily among the fixed trains and those of the plan. The search is exhaustive: no path means none exists.
+    It runs daily among the fixed trains and those of the plan. For one train the search is exhaustive: no path means
+    none exists. Several `trains` are placed together, as many as can be in the fewest minutes, within `time_limit`.
     """
     plan = plan or Plan("")
-    traffic = [*scenario.fixed_trains, *plan.trains]
-    name = name or next(item for item in train_names(scenario, "F") if item not in plan.train)
-    request = _request(scenario, plan, stops, (after, before), dwell_min, name)
+    request = _request(scenario, plan, stops, (after, before), dwell_min, name or "")
+    if not (trains >= 1 and 0 < time_limit < math.inf):
+        raise InputError(Problem("--trains, --time-limit", "both must be above 0", "give a count, and seconds"))
+    taken = {*plan.train, *(train.name for train in scenario.fixed_timetable)}
+    names = (item for item in train_names(scenario, name or "F") if item not in taken)
+    first = _one(scenario, plan, request, name or next(names), options)
+    if trains == 1 or not first.paths:
+        return first
+    budget = Budget(time_limit, progress, step="Placing the trains")
+    room = (_room_left(scenario, plan, leg) for leg in request.pattern.legs)
+    with stop_on_ctrl_c(budget.stop):
+        outcome, placed = place_paths(_bounded(scenario, plan, request), [request.pattern] * min(trains, *room), budget)
+    budget.report(done=True)
+    names = (item for item in train_names(scenario, name or "F") if item not in taken)
+    paths = tuple(replace(train, name=next(names)) for train in sorted(placed, key=lambda train: train.departure))
+    stage = outcome.stage("paths", "lagrangian", budget.spent)
+    if len(paths) == trains:
+        return Insertion(paths, stage=stage)
+    further = _one(scenario, with_trains(scenario, plan, paths), request, next(names), 1)
+    return Insertion(paths, further.blocked_by, further.reason or "time ran out", stage)
+
+
+def _one(scenario: Scenario, plan: Plan, request: Request, name: str, options: int) -> Insertion:
     if reason := _over_a_limit(scenario, plan, request.pattern):
         return Insertion((), reason=reason)
-    inserter = Inserter(scenario, traffic, request)
+    inserter = Inserter(scenario, [*scenario.fixed_trains, *plan.trains], request)
     trains = tuple(request.pattern.timed(scenario, name, path) for path in inserter.best_paths(max(options, 1)))
     if trains:
         return Insertion(trains)
@@ -60,13 +90,27 @@ def insert(
     return Insertion((), names, f"it could run {times} if {', '.join(names)} gave way")
 
 
-def with_train(scenario: Scenario, plan: Plan | None, train: Train) -> Plan:
-    """The plan with one more train, which carries nothing yet. The old roster has no unit for it, and is left out."""
+def _bounded(scenario: Scenario, plan: Plan, request: Request) -> Scenario:
+    """With the plan's trains fixed, and the request's window and dwells as its own rules."""
+    hours, dwells = scenario.settings.timetable, dict(zip(request.pattern.route, request.dwells_s, strict=True))
+    last = min(*request.not_after.values(), math.inf if hours.last_arrival is None else hours.last_arrival)
+    window = {
+        "timetable.first_departure": format_clock(max(request.not_before[0], hours.first_departure)),
+        "timetable.last_arrival": format_clock(int(last)),
+        "timetable.fixed_trains": True,
+    }
+    stations = tuple(replace(item, min_dwell_s=dwells.get(item.name) or item.min_dwell_s) for item in scenario.stations)
+    fixed = *scenario.fixed_trains, *plan.trains
+    return replace(scenario, stations=stations, fixed_timetable=fixed).with_settings(window)
+
+
+def with_trains(scenario: Scenario, plan: Plan | None, added: Sequence[Train]) -> Plan:
+    """The new trains carry nothing yet. The old roster has no units for them, and is left out."""
     plan = plan or Plan("")
-    for conflict in conflicts(scenario, [*scenario.fixed_trains, *plan.trains, train]):
-        if train.name in conflict.trains:
+    trains = *plan.trains, *added
+    for conflict in conflicts(scenario, [*scenario.fixed_trains, *trains]):
+        if any(train.name in conflict.trains for train in added):
             raise NoPlanError(f"The path breaks a rule, which is a fault in Railplan: {conflict}.")
-    trains = *plan.trains, train
     return replace(plan, trains=trains, roster=None, stages=(), origin="user", imported_times=plan.has_imported_times)
 
 
@@ -129,7 +173,11 @@ def _over_a_limit(scenario: Scenario, plan: Plan, pattern: Pattern) -> str:
     if (most := scenario.settings.lines.max_stops) is not None and len(pattern.stops) - 2 > most:
         return f"lines.max_stops allows {most} stops on the way"
     for leg in pattern.legs:
-        limit = scenario.section[leg].max_trains
-        if limit is not None and sum(leg in pairwise(train.route) for train in plan.trains) >= limit:
-            return f"{leg[0]} → {leg[1]} takes no more than {limit} trains a day"
+        if _room_left(scenario, plan, leg) <= 0:
+            return f"{leg[0]} → {leg[1]} takes no more than {scenario.section[leg].max_trains} trains a day"
     return ""
+
+
+def _room_left(scenario: Scenario, plan: Plan, leg: Leg) -> int:
+    limit = scenario.section[leg].max_trains
+    return DAY if limit is None else limit - sum(leg in pairwise(train.route) for train in plan.trains)

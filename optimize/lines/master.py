@@ -75,6 +75,8 @@ class Master:
         self._empty_costs = np.array([max(cost, 1e-6) for cost, _ in runs])
         self._empty_columns = np.array([column for _, column in runs]).reshape(-1, len(rows.limits))
         capacity, size = capacity_t(network.scenario), len(network.tonnes)
+        self._most_trains = 2 * np.ceil(network.tonnes / capacity).sum()
+        """A direct train for each consignment, and one back."""
         self._duals = np.zeros(len(rows.limits))
         for pool in self._pools:
             self._duals[pool.corridor.consignments] = pool.trains.rides_over @ pool.plain_prices + 1e-6
@@ -133,7 +135,9 @@ class Master:
         weights = np.exp(sharpness * (ratios - ratios.max()))
         left = self._network.tonnes * (0.5 + 0.5 * np.tanh((duals @ rows.left - self.penalties) / (2 * blur)))
         short = rows.limits - rows.left @ left
-        counts = weights * max(duals @ short, 0) / max(weights @ values, 1e-12)
+        # Where no train is worth anything, the quotient knows no limit.
+        scale = min(max(duals @ short, 0) / max(weights @ values, 1e-12), self._most_trains / weights.sum())
+        counts = weights * scale
         *parts, empties = np.split(counts, np.cumsum([len(pool.stops) for pool in self._pools]))
         short -= empties @ self._empty_columns
         for pool, part, (tonnes, _) in zip(self._pools, parts, loads, strict=True):

@@ -22,6 +22,8 @@ from railcore.plan import Plan
 from railcore.scenario import Scenario
 
 _STEPS_A_ROUND = 10
+# The search ends after this many rounds, for each train, without a better plan.
+_IDLE_ROUNDS = 25
 
 
 def time_by_relaxation(
@@ -37,8 +39,11 @@ def time_by_relaxation(
     judge = _Judge(scenario, patterns, budget)
     history: list[Round] = []
     bound = timetable_bound(scenario, patterns, handling_s)
-    shakes = len(patterns)
-    while budget.left and bound < judge.objective - 1e-6 and (judge.plan or budget.spent < patience * budget.seconds):
+    shakes, idle = len(patterns), 0
+    while budget.left and bound < judge.objective - 1e-6 and idle < _IDLE_ROUNDS * len(patterns):
+        if not judge.plan and budget.spent >= patience * budget.seconds:
+            break
+        before = judge.objective
         # Times first find their own best, afresh or from the best so far; the cargo then goes where it suits them.
         fresh, unbound = rounds.fresh, dwells.vary(budget.share(0.02))
         if judge.plan and len(history) % 3 == 2:
@@ -57,6 +62,7 @@ def time_by_relaxation(
             judge.offer(rounds.best)
         rounds.improve_prices(_STEPS_A_ROUND, budget)
         bound = max(bound, rounds.relaxation.bound + judge.inspections_weight)
+        idle = 0 if judge.objective < before else idle + 1
         if judge.plan:
             history.append(Round(rounds.relaxation.steps, judge.objective, min(bound, judge.objective)))
     if not judge.plan:

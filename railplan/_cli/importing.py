@@ -198,6 +198,7 @@ def _report(result: Imported, *, as_json: bool) -> None:
     folder = quote(str(scenario.path))
     terminal.say(f"The whole list is in {Path(str(scenario.path), LOG_FILE)}.")
     if plan is None:
-        terminal.say(f"Next: enter the cargo in demand.csv, then railplan run {folder} --out results")
+        first = "" if scenario.offered else "enter the cargo in demand.csv, then "
+        terminal.say(f"Next: {first}railplan run {folder} --out results")
     else:
         terminal.say(f"Next: railplan check {folder} {quote(plan.name)}")

@@ -42,6 +42,15 @@ def test_harbin_dalian_needs_two_units_without_passenger_trains():
     assert (found.units, found.operating_cost, found.tonnes_on_time) == (2, 6_610_600, 1056)
 
 
+@pytest.mark.parametrize("method", ["cp-sat", "lagrangian"])
+def test_both_timetable_methods_prove_the_same_optimum_on_harbin_dalian(method):
+    """1,622 min of running and handling, 2 units and 2 inspections."""
+    stage = optimize(load_scenario("harbin-dalian"), method=method, time_limit=200).stages[1]
+    assert (stage.status, stage.objective, stage.bound) == ("optimal", 3822, 3822)
+    assert all(bound <= 3822 <= objective for _, objective, bound in stage.history)
+    assert bool(stage.history) == (method == "lagrangian")
+
+
 def test_the_published_timetable_gets_all_its_cargo_and_four_units():
     scenario = load_scenario("harbin-dalian")
     given = load_plan(scenario, "published")

@@ -123,6 +123,21 @@ def test_insertion_offers_paths_apart_and_writes_the_one_taken(tmp_path):
     assert (result.exit_code, "needs 75 min" in json.loads(result.stdout)["reason"]) == (1, True)
 
 
+def test_several_trains_are_placed_together_and_one_too_many_is_explained(tmp_path):
+    """Behind P, at 5 min headways, paths of 75 min leave at 08:05, 08:10 and 08:15; a fourth would arrive at 09:35."""
+    save_scenario(corridor(fixed_timetable=[train("P", "A 08:00, B 08:20, C 08:40", "passenger")]), tmp_path / "line")
+    words = f"insert {tmp_path}/line --stops A,B,C --after 08:00 --before 09:30 --dwell 15 --json --trains".split()
+    result = CliRunner().invoke(app, [*words, "3", "--out", str(tmp_path / "plan")])
+    found = json.loads(result.stdout)
+    assert [path["calls"][0]["departure"] for path in found["paths"]] == ["08:05", "08:10", "08:15"]
+    assert (result.exit_code, found["stages"][0]["status"], found["stages"][0]["objective"]) == (0, "optimal", 225)
+    assert "F3,A,,08:15" in (tmp_path / "plan" / "timetable.csv").read_text()
+
+    result = CliRunner().invoke(app, [*words, "4", "--time-limit", "0.3"])
+    found = json.loads(result.stdout)
+    assert (result.exit_code, len(found["paths"]), bool(found["blocked_by"])) == (1, 3, True)
+
+
 @pytest.mark.parametrize(
     ("stops", "more", "message"),
     [("AX", {}, "no station 'X'"), ("ACB", {}, "twice"), ("A", {}, "two stops"), ("AC", {"after": "8h"}, "HH:MM")],

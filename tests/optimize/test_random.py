@@ -14,7 +14,9 @@ from tests.optimize.random_scenarios import random_scenario
 @pytest.mark.parametrize("seed", range(10))
 def test_every_method_gives_a_valid_plan(seed, lines_only):
     scenario = random_scenario(seed)
-    plans = {name: express.plan(scenario, Budget(1), name, lines_only=lines_only) for name in express.METHODS}
+    # At this size `mip` is the default for lines.
+    methods = ("manual", "auto", "column-generation") + ("cp-sat", "lagrangian") * (not lines_only)
+    plans = {name: express.plan(scenario, Budget(1), name, lines_only=lines_only) for name in methods}
     sign = -1 if scenario.settings.lines.objective == "profit" else 1
     for name, plan in plans.items():
         assert check(scenario, plan).violations == (), name
