@@ -19,28 +19,47 @@ _HANDLING = {
 
 
 def assumptions(scenario: Scenario, dispatcher: Dispatcher | None = None) -> tuple[str, ...]:
-    settings = scenario.settings
+    settings, heavy = scenario.settings, scenario.traffic == "heavy haul"
     return (
-        *_rules(settings.replay, dispatcher),
-        *_random(settings.disturbance),
+        *_rules(settings.replay, dispatcher, _haul(scenario) if heavy else _cargo(settings.replay)),
+        *_random(settings.disturbance, demand=not heavy),
         *_scripted(settings.disturbance),
         "Signal blocks, routes through stations and train dynamics are not modelled.",
     )
 
 
-def _rules(settings: ReplaySettings, dispatcher: Dispatcher | None) -> Iterator[str]:
+def _rules(settings: ReplaySettings, dispatcher: Dispatcher | None, cargo: Iterator[str]) -> Iterator[str]:
     yield f"Each run measures {_days(settings.days)} after {_days(settings.warm_up_days)} of warm-up."
     yield f"The dispatcher is {type(dispatcher).__name__}." if dispatcher else _DISPATCHERS[settings.dispatcher]
-    yield _HANDLING[settings.long_handling]
-    if settings.cargo_spread_min:
-        yield f"A day's cargo becomes ready over {settings.cargo_spread_min:g} min."
+    yield from cargo
     yield (
         f"A freight train is punctual up to {settings.freight_punctual_min:g} min late at its terminus, "
         f"a passenger train up to {settings.passenger_punctual_min:g} min."
     )
 
 
-def _random(settings: DisturbanceSettings) -> Iterator[str]:
+def _cargo(settings: ReplaySettings) -> Iterator[str]:
+    yield _HANDLING[settings.long_handling]
+    if settings.cargo_spread_min:
+        yield f"A day's cargo becomes ready over {settings.cargo_spread_min:g} min."
+
+
+def _haul(scenario: Scenario) -> Iterator[str]:
+    settings = scenario.settings.heavy_haul
+    hub, tracks = settings.combination_station, scenario.station[settings.combination_station].tracks
+    yield "Each loading and unloading station works on one train at a time, at the pace of its daily capacity."
+    yield (
+        "A combined train waits for its last unit train. "
+        f"A unit waits briefly if it stands under {settings.short_wait_min:g} min beyond its combination time."
+    )
+    if tracks is None:
+        yield f"{hub} has a track for every train."
+    else:
+        yield f"Combined trains take the tracks of {hub} in their planned order; units queue clear of the line."
+    yield "Wagons are loaded again only when back." if settings.empty_returns else "Empty wagons are always at hand."
+
+
+def _random(settings: DisturbanceSettings, *, demand: bool) -> Iterator[str]:
     if not settings.level:
         yield "There are no random disturbances."
         return
@@ -56,6 +75,8 @@ def _random(settings: DisturbanceSettings) -> Iterator[str]:
         ]
         assumed = all(getattr(settings, key) == getattr(defaults, key) for key in keys)
         yield f"{trains} trains are delayed {'; '.join(parts)}. {_source(assumed)}"
+    if not demand:
+        return
     yield (
         f"Each flow's tonnes vary from day to day by {settings.demand_cv * settings.level:.0%} (standard deviation). "
         f"{_source(settings.demand_cv == defaults.demand_cv)}"

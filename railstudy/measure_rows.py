@@ -27,6 +27,11 @@ PAPER_MEASURES = {
     "revenue": Measure("Revenue", _MONEY, "higher"),
     "profit": Measure("Profit", _MONEY, "higher", headline=True),
     "trains": Measure("Trains", "a day", None, headline=True),
+    "combined_trains": Measure("Combined trains", "a day", None),
+    "car_hours": Measure("Planned dwell for combination", "car-hours a day", "lower", headline=True),
+    "short_wait_share": Measure("Units planned to wait briefly", "%", "higher", 1),
+    "combination_tracks": Measure("Combination tracks needed", "", "lower"),
+    "wagon_sets": Measure("Wagon sets needed", "", "lower", headline=True),
     "empty_runs": Measure("Empty runs", "a day", "lower", optional=True),
     "train_km": Measure("Train distance", "km a day", None),
     "empty_km": Measure("Empty distance", "km a day", "lower", optional=True),
@@ -52,6 +57,9 @@ REPLAY_MEASURES = {
     "knock_on_delay_min": Measure("Mean delay, knock-on", "min", "lower", 1),
     "worst_delay_min": Measure("Worst delay of a run", "min", "lower", 1),
     "trains_cancelled": Measure("Trains cancelled", "a day", "lower", 1, headline=True, optional=True),
+    "car_hours": Measure("Dwell for combination", "car-hours a day", "lower", headline=True),
+    "short_wait_share": Measure("Units that wait briefly", "%", "higher", 1),
+    "unloading_wait_min": Measure("Mean wait for unloading", "min", "lower", 1),
     "tonnes_offered": Measure("Cargo offered", "t a day", None, 1, optional=True),
     "tonnes_delivered": Measure("Cargo delivered", "t a day", "higher", 1, optional=True),
     "tonnes_on_time": Measure("Cargo on time", "t a day", "higher", 1, headline=True, optional=True),
@@ -68,15 +76,28 @@ REPLAY_MEASURES = {
 
 def paper_rows(scenario: Scenario, plans: Sequence[ComparedPlan]) -> Iterator[MeasureRow]:
     for key, measure in PAPER_MEASURES.items():
-        if measure.unit == _MONEY:
-            measure = replace(measure, unit=f"{scenario.settings.costs.currency} a day".strip())
         values: list[float | None] = [
-            None if key.startswith("tonnes") and item.plan.loads is None else getattr(item.measures, key)
+            None if key.startswith("tonnes") and not gives_cargo(item) else getattr(item.measures, key)
             for item in plans
         ]
+        if measure.unit == _MONEY:
+            unit, digits = f"{scenario.settings.costs.currency} a day".strip(), max(map(money_digits, values))
+            measure = replace(measure, unit=unit, digits=digits)
+        if scenario.traffic == "heavy haul" and key == "working_stops":
+            continue
         first = values[0]
         changes = [None if value is None or first is None else round(value - first, 6) for value in values]
         yield from _row(key, "paper", measure, [*map(_exact, values)], [*map(_exact, changes)])
+
+
+def gives_cargo(item: ComparedPlan) -> bool:
+    """Heavy haul needs no loads, as its trains run full."""
+    return item.plan.loads is not None or item.measures.cars is not None
+
+
+def money_digits(value: float | None) -> int:
+    """Small sums, such as relative costs, keep their decimals."""
+    return 2 if value and abs(value) < 1000 and value % 1 else 0
 
 
 def replay_rows(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railcore.clock import DAY, HOUR, MINUTE, seconds
+from railstudy.haul_figures import HaulGauge
 from railstudy.replay_result import TrainGroup
 from sim.causes import Cause
 from sim.layout import Layout
@@ -83,6 +84,9 @@ class Gauge:
         self.crews = {
             item.name: crews for item in scenario.stations if (crews := item.crews or scenario.settings.stations.crews)
         }
+        haul = layout.haul
+        self.haul = HaulGauge(haul, self.days) if haul else None
+        self.tracks = layout.tracks | ({haul.hub: haul.tracks} if haul and haul.tracks else {})
 
     def read(self, outcome: Outcome) -> RunFigures:
         figures = RunFigures()
@@ -91,6 +95,10 @@ class Gauge:
         self._causes(figures, outcome)
         self._cargo(figures, outcome)
         self._use(figures, outcome, (departures - arrivals) * self._counts)
+        if self.haul:
+            others = {key: np.array([value]) for key, value in figures.measures.items()}
+            columns = self.haul.measures(others, arrivals[:, None], departures[:, None])
+            figures.measures = {key: float(column[0]) for key, column in columns.items()}
         return figures
 
     def _delays(self, figures: RunFigures, late_s: Integers) -> None:
@@ -166,8 +174,10 @@ class Gauge:
         figures.track_s = {
             name: total for name, total in zip(self.layout.scenario.station, totals, strict=False) if total
         }
+        if self.layout.haul and outcome.hub_track_s:
+            figures.track_s[self.layout.haul.hub] = outcome.hub_track_s
         figures.crew_s = dict(outcome.crew_s)
-        uses = (("track_use", figures.track_s, self.layout.tracks), ("crew_use", figures.crew_s, self.crews))
+        uses = (("track_use", figures.track_s, self.tracks), ("crew_use", figures.crew_s, self.crews))
         for key, busy_s, counts in uses:
             if counts:
                 figures.measures[key] = max(busy_s.get(name, 0) / n for name, n in counts.items()) / DAY / self.days

@@ -107,6 +107,8 @@ def _replay(replay: Replay) -> dict[str, Any]:
         "days": replay.days,
         "undisturbed": replay.undisturbed,
         "dispatcher": replay.dispatcher,
+        "engine": replay.engine,
+        "fast_runs": replay.fast_runs,
         "measures": _estimates(replay.measures),
         "by_product": {name: _estimates(measures) for name, measures in replay.by_product.items()},
         "histograms": {group: asdict(histogram) for group, histogram in replay.histograms.items()},

@@ -90,7 +90,7 @@ class Tally:
         )
 
     def _estimate(self, key: str) -> Estimate:
-        high = 1 if key.endswith("punctuality") else np.inf
+        high = 1 if key.endswith(("punctuality", "_share")) else np.inf
         return self._means[key].estimate(exact=self._gauge.layout.undisturbed, low=0, high=high)
 
     def _station_hours(self, name: TrainGroup) -> Iterator[StationHour]:
@@ -105,7 +105,7 @@ class Tally:
         days = self._runs * self._gauge.days
         for name in self._gauge.layout.scenario.station:
             track_s, crew_s = self._track_s[name] / days, self._crew_s[name] / days
-            tracks, crews = self._gauge.layout.tracks.get(name), self._gauge.crews.get(name)
+            tracks, crews = self._gauge.tracks.get(name), self._gauge.crews.get(name)
             if track_s or crew_s:
                 yield StationUse(
                     name,

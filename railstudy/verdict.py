@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from railcore.cargo import TONNE_TOLERANCE
 from railstudy.comparison import ComparedPlan, Judgement, MeasureRow, Verdict
+from railstudy.measure_rows import gives_cargo
 
 # These only split or repeat another row.
 _DETAILS = {
@@ -64,7 +65,7 @@ def _headline(
 
 
 def _carries_less(plan: ComparedPlan, other: ComparedPlan) -> bool:
-    return plan.plan.loads is not None and other.measures.tonnes_served - plan.measures.tonnes_served >= TONNE_TOLERANCE
+    return gives_cargo(plan) and other.measures.tonnes_served - plan.measures.tonnes_served >= TONNE_TOLERANCE
 
 
 def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
@@ -76,7 +77,7 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
         else:
             yield f"Plan {plan.name} breaks rules ({tally}), so it cannot be run as it stands."
     own = plan.measures
-    if plan.plan.loads is None and own.tonnes_offered:
+    if not gives_cargo(plan) and own.tonnes_offered:
         yield f"Plan {plan.name} gives no loads, so its cargo on paper is not compared."
     elif _carries_less(plan, other):
         less = other.measures.tonnes_served - own.tonnes_served
@@ -126,10 +127,12 @@ def _labels(rows: Sequence[MeasureRow], place: int = 0) -> str:
     for row in rows:
         name = _lower(row)
         if difference := row.differences[place]:
-            is_money = row.key in ("operating_cost", "profit", "revenue")
+            in_percent = row.key in ("operating_cost", "profit", "revenue", "car_hours")
             unit = "points" if row.unit == "%" else row.unit
             size = (
-                _percent(difference.percent) if is_money and difference.percent else f"{difference.figure.text} {unit}"
+                _percent(difference.percent)
+                if in_percent and difference.percent
+                else f"{difference.figure.text} {unit}"
             )
             name += f" ({size.strip()})"
         names.append(name)

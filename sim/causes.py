@@ -30,6 +30,9 @@ class Cause(StrEnum):
     UNIT = "late unit"
     INSPECTION = "inspection queue"
     COMBINATION = "late unit train"
+    LOADING = "loading queue"
+    UNLOADING = "unloading queue"
+    WAGONS = "late wagons"
 
     @property
     def kind(self) -> Kind:

@@ -52,22 +52,24 @@ def delays_s(seed: int, run: Runs, keys: Keys, delay: Delay, chances: Floats) ->
     return np.where(uniforms(seed, run, keys, 0) < chances, minutes * MINUTE, 0.0)
 
 
-def may_strike(seed: int, runs: NDArray[np.int64], keys: Keys, chances: Floats) -> tuple[NDArray[np.intp], ...]:
-    """The places in `runs` and in `keys` of all the delays that strike, and of a very few more.
+def may_strike(seed: int, runs: NDArray[np.int64], keys: Keys, chances: Floats) -> NDArray[np.intp]:
+    """The flat places, in a table of keys by runs, of all the delays that strike and of some more.
 
     This is `uniforms` cut short: its first step is taken once for all runs, and its last leaves the top 31 bits alone.
     """
+    step = max(1, 2**15 // len(runs))  # So many keys at a time stay in the processor's cache.
     salts = _mix(runs.astype(np.uint64) * _GOLDEN + np.uint64(_hash((int(seed), 0))))
-    salts, keys = salts ^ (salts >> np.uint64(30)), keys ^ (keys >> np.uint64(30))
-    limits = (np.minimum(chances * 2**31, 2**31 - 1).astype(np.uint64) << np.uint64(33)) | np.uint64(2**33 - 1)
+    salts, keys = np.tile(salts ^ (salts >> np.uint64(30)), step), keys ^ (keys >> np.uint64(30))
     found = []
-    for salt in salts:
-        value = keys ^ salt
+    for start in range(0, len(keys), step):
+        value = keys[start : start + step].repeat(len(runs))
+        value ^= salts[: len(value)]
         value *= np.uint64(0xBF58476D1CE4E5B9)
         value ^= value >> np.uint64(27)
         value *= np.uint64(0x94D049BB133111EB)
-        found.append((value <= limits).nonzero()[0])
-    return np.repeat(np.arange(len(runs)), [len(places) for places in found]), np.concatenate(found)
+        limit = min(int(chances[start : start + step].max() * 2**31) + 1 << 33, 2**64) - 1
+        found.append((value <= np.uint64(limit)).nonzero()[0] + start * len(runs))
+    return np.concatenate(found)
 
 
 def _hash(name: tuple[object, ...]) -> int:

@@ -8,6 +8,7 @@ from sim.cargo import Cargo
 from sim.causes import Cause
 from sim.control import Control
 from sim.dispatch import Dispatcher
+from sim.haul import Haul
 from sim.layout import Layout
 from sim.schedule import Trip, Visit
 from sim.units import Units
@@ -28,6 +29,7 @@ class Journeys:
         self.station_delays = delays[0]
         self.control = Control(layout, dispatcher, self.waits, delays[1])
         self.units = Units(layout.scenario, layout.rotation, self.waits)
+        self.haul = Haul(layout.haul, self.units, self.waits) if layout.haul and layout.haul.holds_trains else None
         self.cargo = Cargo(layout.bookings, offered, undisturbed=layout.undisturbed)
         self.arrivals = [0] * len(layout.schedule.visits)
         self.departures = self.arrivals.copy()
@@ -58,6 +60,8 @@ class Journeys:
                     now = yield from self.waits.lose(trip, hindrance, now)
                 if visit.needs_track:
                     control.tracks[visit.station].release(visit, now)
+                if self.haul and not visit.position:
+                    self.haul.leave(trip, now)
             departures[visit.index] = now
             due = control.enter(visit, now, stopped_by)
             yield timeout(due - now)
@@ -153,7 +157,8 @@ class Journeys:
         ready = due[trip.index] = waits.delay(trip, origin.departure, entry, Cause.ENTRY, origin.station)
         loading = None
         if not trip.fixed:
-            steps = yield from self.units.obtain(trip)
+            of_haul = (yield from self.haul.prepare(trip)) if self.haul else []
+            steps = (yield from self.units.obtain(trip)) + of_haul
             for time, cause, by in steps:
                 ready = due[trip.index] = waits.delay(trip, ready, time, cause, origin.station, by)
             if hold := self.cargo.holds.get(trip):
@@ -199,6 +204,8 @@ class Journeys:
             self.control.tracks[terminus.station].release(terminus, until)
         if hold := self.cargo.holds.get(trip):
             overrun_s = max(0, self.cargo.handle(terminus, now, now).end - now - hold.planned_s[-1])
+        if self.haul:
+            self.haul.arrive(trip, now)
         if not trip.fixed:
             self.units.release(trip, now, overrun_s)
         self.finished += 1

@@ -8,6 +8,7 @@ from railcore.plan import Plan
 from railcore.scenario import Scenario
 from sim.bookings import Bookings
 from sim.deadlock import zone_of_legs
+from sim.haul import HaulLayout, without_hub_tracks
 from sim.inherited import allow_inherited
 from sim.legs import number_legs
 from sim.restrictions import Incidents, check_incidents, incidents_by_leg
@@ -23,10 +24,12 @@ class ReplayError(RailplanError):
 class Layout:
     def __init__(self, scenario: Scenario, plan: Plan, *, undisturbed: bool, usual: Scenario | None = None) -> None:
         check_incidents(scenario)
+        whole, scenario = scenario, without_hub_tracks(scenario)
         self.scenario = scenario
         self.undisturbed = undisturbed
-        self.schedule = lay_out(scenario, plan, usual or scenario)
+        self.schedule = lay_out(scenario, plan, without_hub_tracks(usual) if usual else scenario)
         self.rotation = rotate(self.schedule, undisturbed=undisturbed)
+        self.haul = HaulLayout(whole, self.schedule, self.rotation) if whole.traffic == "heavy haul" else None
         running = [trip for trip in self.schedule.trips if trip not in self.rotation.cancelled]
         self.legs = number_legs(scenario, running)
         self.tracks = {station.name: station.tracks for station in scenario.stations if station.tracks is not None}
@@ -68,6 +71,6 @@ class Layout:
         """With its unit at hand, a train starts loading at its origin in time to fill up."""
         origin = trip.visits[0]
         if not (hold := self.bookings.holds.get(trip)):
-            return origin.departure
+            return self.haul.begins(trip) if self.haul else origin.departure
         full_s = int(hold.capacity_t / self.scenario.handling_t_per_min(origin.station) * MINUTE) + 1
         return origin.departure - max(full_s, hold.planned_s[0])

@@ -69,9 +69,9 @@ def _jam(plan: str, waiting: Mapping[Trip, Hindrance]) -> str:
     ]
     if len(cycle) > _MOST_NAMED:
         links.append(f"and so on through {len(cycle)} trains")
-    of_units = all(chain[item].cause in (Cause.UNIT, Cause.COMBINATION) for item in cycle)
+    of_units = all(chain[item].cause in (Cause.UNIT, Cause.COMBINATION, Cause.WAGONS) for item in cycle)
     fix = (
-        "Correct the roster or the combinations."
+        "Correct the roster, the combinations or the wagon sets."
         if of_units
         else "Correct the plan, or let trains change order with --set replay.dispatcher=first-come."
     )

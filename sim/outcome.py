@@ -29,6 +29,7 @@ class Outcome:
         self.rides = journeys.cargo.rides
         self.crew_s = journeys.cargo.crew_s
         self.worked = journeys.units.worked
+        self.hub_track_s = journeys.haul.track_s if journeys.haul else 0
 
     def lasting(self, trip: Trip) -> list[tuple[Loss, int]]:
         """Each loss with what is left of it at the terminus. Reserves make up the oldest losses first."""

@@ -11,7 +11,7 @@ from sim.waiting import Hindrance, Waits
 
 _ASK_AGAIN_S = 60
 # Nobody can say when a train that waits for these will come, and it may be waiting for the very train that asks.
-_OPEN_ENDED = frozenset({Cause.TRACK, Cause.NO_CROSSING, Cause.UNIT, Cause.COMBINATION})
+_OPEN_ENDED = frozenset({Cause.TRACK, Cause.NO_CROSSING, Cause.UNIT, Cause.COMBINATION, Cause.WAGONS})
 
 
 def keeps_order(dispatcher: Dispatcher) -> bool:

@@ -142,8 +142,10 @@ def lay_out(scenario: Scenario, plan: Plan, usual: Scenario) -> Schedule:
         for train in scenario.fixed_trains
         if train.runs_on(settings.day_type)
     ]
-    # Cargo that is planned to wait for a later day's train must have been offered within the run.
-    first_day = -max([settings.warm_up_days, *(load.day for load in plan.loads or ())])
+    # Cargo that is planned to wait for a later day's train must have been offered within the run,
+    # and the wagons of a measured train must have made their last round within it.
+    waits = [*(load.day for load in plan.loads or ()), *(turn.days_later for turn in plan.wagon_sets)]
+    first_day = -max([settings.warm_up_days, *waits])
     end = max((pattern.steps[-1].departure for pattern in patterns), default=0) + _MARGIN_S
     trips: list[Trip] = []
     visits: list[Visit] = []

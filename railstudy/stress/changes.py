@@ -1,12 +1,13 @@
 """What each factor does to a scenario."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from railcore.clock import DAY, HOUR, MINUTE, format_clock, seconds
+from railcore.heavy_haul import Loading, Unloading
 from railcore.measures import fleet as units_of
 from railcore.network import Closure, Headway, Station
 from railcore.plan import Plan
@@ -14,6 +15,8 @@ from railcore.scenario import Leg, Scenario
 from railstudy.stress.scope import Scope
 
 NOON = 12 * HOUR
+
+_Terminal = TypeVar("_Terminal", Loading, Unloading)
 
 
 class Change(NamedTuple):
@@ -39,16 +42,35 @@ def demand(scenario: Scenario, change: Change) -> Scenario:
         else row
         for row in scenario.demand
     ]
-    return replace(scenario, demand=tuple(rows))
+    hub = scenario.settings.heavy_haul.combination_station
+    ports = [
+        replace(row, demand_cars=change.of(row.demand_cars))
+        if scope.station in (None, hub, row.station) and scope.pair in (None, (hub, row.station))
+        else row
+        for row in scenario.unloading
+    ]
+    return replace(scenario, demand=tuple(rows), unloading=tuple(ports))
 
 
 def capacity(scenario: Scenario, change: Change) -> Scenario:
+    if scenario.traffic == "heavy haul":
+        return scenario
     types = [replace(row, capacity_t=row.capacity_t and change.of(row.capacity_t)) for row in scenario.train_types]
     scaled = {"train.capacity_t": change.of(scenario.settings.train.capacity_t)}
     return replace(scenario, train_types=tuple(types)).with_settings(scaled)
 
 
+def loading(scenario: Scenario, change: Change) -> Scenario:
+    return replace(scenario, loading=_capacities(scenario.loading, change))
+
+
+def unloading(scenario: Scenario, change: Change) -> Scenario:
+    return replace(scenario, unloading=_capacities(scenario.unloading, change))
+
+
 def handling(scenario: Scenario, change: Change) -> Scenario:
+    if scenario.traffic == "heavy haul":
+        return scenario
     return _stations(
         scenario, change, lambda row: replace(row, handling_t_per_min=change.of(scenario.handling_t_per_min(row.name)))
     )
@@ -142,6 +164,9 @@ def busiest_section(scenario: Scenario) -> Leg | None:
     for (origin, destination, _), offered in scenario.offered.items():
         for leg in pairwise(scenario.route(origin, destination) or ()):
             tonnes[frozenset(leg)] += offered
+    for row in scenario.unloading:
+        for leg in pairwise(scenario.route(scenario.settings.heavy_haul.combination_station, row.station) or ()):
+            tonnes[frozenset(leg)] += row.demand_cars
     trains = Counter(frozenset(leg) for train in scenario.fixed_trains for leg in pairwise(train.route))
     legs = [(row.start, row.end) for row in scenario.sections]
     return max(legs, key=lambda leg: (tonnes[frozenset(leg)], trains[frozenset(leg)]), default=None)
@@ -159,6 +184,15 @@ def in_whole_minutes(scenario: Scenario, usual: Scenario) -> Scenario:
 def _stations(scenario: Scenario, change: Change, changed: Callable[[Station], Station]) -> Scenario:
     rows = [changed(row) if change.scope.has_station(row.name) else row for row in scenario.stations]
     return replace(scenario, stations=tuple(rows))
+
+
+def _capacities(rows: Sequence[_Terminal], change: Change) -> tuple[_Terminal, ...]:
+    return tuple(
+        replace(row, capacity_cars=change.of(row.capacity_cars))
+        if row.capacity_cars and change.scope.has_station(row.station)
+        else row
+        for row in rows
+    )
 
 
 def _ways(section: Leg) -> tuple[Leg, Leg]:

@@ -170,6 +170,11 @@ class Evaluator:
             case.outcome = Outcome(case.values, case.plan.name, case.replanned, measures, None, folder, case.stages)
             case.strains = {(who, cause, place): amount for who, cause, place, amount in records[0]["strains"]}
             case.notes = records[0]["notes"]
+            if fast_runs := sum(record.get("fast_runs", 0) for record in records):
+                case.notes = [
+                    *case.notes,
+                    f"The fast path made {fast_runs:,} of its runs without stress, SimPy the rest.",
+                ]
 
 
 def _bare(scenario: Scenario) -> Scenario:

@@ -59,6 +59,8 @@ FACTORS = {
     "demand": Factor("Demand", "multiplier", changes.demand, 1, 4, (0.8, 1.2), ("product", "station", "pair")),
     "capacity": Factor("Train capacity", "multiplier", changes.capacity, 1, 0.1, (0.8, 1.2), (), (0.001, 100)),
     "handling": Factor("Handling rate", "multiplier", changes.handling, 1, 0.1, (0.8, 1.2), _AT, (0.001, 100)),
+    "loading": Factor("Loading capacity", "multiplier", changes.loading, 1, 0.1, (0.8, 1.2), _AT, (0.01, 100)),
+    "unloading": Factor("Unloading capacity", "multiplier", changes.unloading, 1, 0.1, (0.8, 1.2), _AT, (0.01, 100)),
     "crews": Factor("Crews", "count", changes.crews, None, 1, None, _AT, (1, 10_000)),
     "tracks": Factor("Station tracks", "count", changes.tracks, None, 1, None, _AT, (1, 10_000)),
     "tracks_out": Factor("Station tracks out of use", "count", changes.tracks_out, 0, 10, (0, 1), _AT, (0, 10_000)),
@@ -75,6 +77,8 @@ FACTORS = {
 _ALIASES = {
     "train_capacity": "capacity",
     "handling_rate": "handling",
+    "loading_capacity": "loading",
+    "unloading_capacity": "unloading",
     "station_tracks": "tracks",
     "passenger_traffic": "passenger",
     "disturbance_level": "disturbance",

@@ -76,7 +76,7 @@ def _checked(scenario: Scenario, study: Study) -> Study:
         problems.append(Problem("--runs", f"{study.runs} is too few", "give 1 or more"))
     if not 0 < study.time_limit < math.inf:
         problems.append(Problem("--time-limit", f"{study.time_limit:g} is not allowed", "give the seconds, above 0"))
-    if study.replan and not scenario.offered:
+    if study.replan and not scenario.has_demand:
         problems.append(Problem("--replan", "there is no demand to plan for", "leave it out, or add demand"))
     for level in study.service:
         if (product := level.measure.partition(":")[2]) and product not in scenario.product:
@@ -85,6 +85,8 @@ def _checked(scenario: Scenario, study: Study) -> Study:
     if problems:
         raise InputError(*problems)
     usual = ServiceLevel("on_time_share", True, 0.95) if scenario.offered else ServiceLevel("punctuality", True, 0.8)
+    if scenario.traffic == "heavy haul":
+        usual = ServiceLevel("delivered_share", True, 0.95)
     vary = {name: tuple(map(float, values)) for name, values in study.vary.items()}
     return replace(study, vary=vary, service=tuple(dict.fromkeys(study.service)) or (usual,))
 

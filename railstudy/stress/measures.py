@@ -6,12 +6,12 @@ import unicodedata
 from dataclasses import dataclass, replace
 
 from railcore.errors import InputError, Problem, did_you_mean
-from railstudy.measure_rows import PAPER_MEASURES, REPLAY_MEASURES, Measure
+from railstudy.measure_rows import PAPER_MEASURES, REPLAY_MEASURES, Measure, money_digits
 from railstudy.run_figures import TONNES
 
 SHARES = {"on_time_share": "tonnes_on_time", "delivered_share": "tonnes_delivered"}
 """Each is that measure over `tonnes_offered`, run by run."""
-ON_PAPER = ("operating_cost", "profit", "trains", "units")
+ON_PAPER = ("operating_cost", "profit", "trains", "units", "wagon_sets")
 
 _REPLAYED = {
     "on_time_share": Measure("Share of cargo on time", "%", "higher", 1),
@@ -37,7 +37,8 @@ def scale_of(key: str) -> int:
 
 
 def figure_text(key: str, value: float) -> str:
-    return f"{scale_of(key) * value:,.{measure_of(key).digits}f}"
+    measure = measure_of(key)
+    return f"{scale_of(key) * value:,.{money_digits(value) if measure.unit == 'money' else measure.digits}f}"
 
 
 @dataclass(frozen=True, slots=True)

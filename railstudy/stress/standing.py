@@ -24,7 +24,7 @@ def standing_plans(
     scenario: Scenario, study: Study, given: Sequence[Plan], store: Store, progress: Progress, stop: threading.Event
 ) -> tuple[Plan, ...]:
     maker = _Maker(scenario, study.time_limit, store, progress, stop)
-    names = () if given else study.plans or ((MANUAL, OPTIMIZED) if scenario.offered else (MANUAL,))
+    names = () if given else study.plans or ((MANUAL, OPTIMIZED) if scenario.has_demand else (MANUAL,))
     # A mistyped name is found before any solver starts.
     read = {name: maker.read(name, named=bool(study.plans)) for name in names}
     try:
@@ -51,7 +51,7 @@ class _Maker:
         own = plan_names(self._scenario)
         if name not in (MANUAL, OPTIMIZED) or (named and name in own):
             return load_plan(self._scenario, name)
-        if not self._scenario.offered and (name == OPTIMIZED or not (own or self._scenario.settings.manual.plan)):
+        if not self._scenario.has_demand and (name == OPTIMIZED or not (own or self._scenario.settings.manual.plan)):
             fix = "name a plan after the scenario, or add demand to plan for"
             raise InputError(Problem(self._scenario.name, "there is no plan to stress", fix))
         return None
@@ -90,7 +90,9 @@ class _Maker:
 
             return complete(self._scenario, plan, with_times=True)
 
-        if not plan.lines and (not self._scenario.offered or None not in (plan.loads, plan.roster)):
+        scenario = self._scenario
+        lacks_wagons = scenario.settings.heavy_haul.empty_returns and not plan.wagon_sets
+        if not (plan.lines or lacks_wagons) and (not scenario.offered or None not in (plan.loads, plan.roster)):
             return plan
         key = key_of("complete", scenario_key(self._scenario, for_planning=True), plan_key(plan))
         whole = self._once(key, plan.name, make)

@@ -7,6 +7,7 @@ from typing import Literal, TypeVar
 from railcore.cargo import TONNE_TOLERANCE
 from railcore.check.violation import section_name
 from railcore.clock import DAY
+from railstudy.stress.haul_strain import TOO_FEW_TRAINS, lost_tonnes
 from railstudy.stress.result import Binding
 from sim.causes import Cause
 from sim.outcome import Outcome
@@ -40,6 +41,10 @@ _RESOURCES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
     ("unit turnaround", "a spare unit, or longer turnarounds", (Cause.UNIT, Cause.SHORT_TURN, Cause.FAILURE)),
     ("depot", "another inspection bay", (Cause.INSPECTION,)),
     ("combination time", "more time to join trains", (Cause.COMBINATION, Cause.SHORT_COMBINATION)),
+    ("the service plan", "more trains, which --replan plans", (TOO_FEW_TRAINS,)),
+    ("loading capacity", "faster loading, or more units from other loading stations", (Cause.LOADING,)),
+    ("unloading capacity", "faster unloading", (Cause.UNLOADING,)),
+    ("wagon sets", "more wagon sets", (Cause.WAGONS,)),
     ("timetable reserve", "more reserve against random delays", (Cause.ENTRY, Cause.RUNNING, Cause.DWELL)),
 )
 _RESOURCE_OF = {str(cause): (resource, remedy) for resource, remedy, causes in _RESOURCES for cause in causes}
@@ -59,7 +64,7 @@ def strains_of(outcome: Outcome) -> Iterator[tuple[tuple[Loser, str, str], float
                 yield (loser, _FLEET, ""), DAY
             for loss, lasting_s in outcome.lasting(trip) if trip in outcome.losses else ():
                 yield (loser, str(loss.cause), loss.place), lasting_s
-    for cause, place, tonnes in _lost_cargo(outcome):
+    for cause, place, tonnes in lost_tonnes(layout.haul, outcome) if layout.haul else _lost_cargo(outcome):
         yield ("cargo", cause, place), tonnes
 
 

@@ -14,7 +14,7 @@ from railcore.errors import NoPlanError, RailplanError
 from railcore.measures import measure
 from railcore.plan import Plan
 from railcore.scenario import Scenario
-from railstudy.run_figures import Gauge
+from railstudy.engine import Engine
 from railstudy.stress.measures import ON_PAPER, SHARES
 from railstudy.stress.strain import Strains, strains_of
 from sim.model import Model
@@ -83,22 +83,28 @@ class ReplayTask:
     def run(self, stop: threading.Event) -> dict[str, Any]:
         """Each measure run by run. The first batch also says what the plan is on paper, and what it loses to."""
         model = Model(self.scenario, self.plan, usual=self.usual)
-        gauge, first = Gauge(model.layout), self.runs.start == 0
+        engine, first, fast_runs = Engine(model, self.seed), self.runs.start == 0, 0
         measures: dict[str, list[float]] = defaultdict(list)
         strains: Strains = defaultdict(float)
-        for number in self.runs:
+        # Only SimPy gives the detail that the first batch needs.
+        for number, figures in zip(
+            self.runs, [None] * len(self.runs) if first else engine.fast(self.runs), strict=True
+        ):
             if stop.is_set():
                 raise Stopped
-            outcome = model.run(self.seed, number)
-            for key, value in _with_shares(gauge.read(outcome).measures).items():
+            fast_runs += figures is not None
+            if figures is None:
+                outcome, figures = engine.outcome(number)
+                for cause, amount in strains_of(outcome) if first else ():
+                    strains[cause] += amount / len(self.runs)
+            for key, value in _with_shares(figures.measures).items():
                 measures[key].append(value)
-            for cause, amount in strains_of(outcome) if first else ():
-                strains[cause] += amount / len(self.runs)
         return {
             "measures": dict(measures),
             "paper": self._on_paper() if first else {},
             "strains": [[*key, round(amount, 6)] for key, amount in strains.items() if amount],
             "notes": list(model.layout.notes) if first else [],
+            "fast_runs": fast_runs,
         }
 
     def _on_paper(self) -> dict[str, float]:
@@ -161,5 +167,6 @@ def _with_shares(measures: dict[str, float]) -> dict[str, float]:
         if key.startswith("tonnes_offered") and offered
         for product in [key.removeprefix("tonnes_offered")]
         for share, tonnes in SHARES.items()
+        if tonnes + product in measures
     }
     return measures | shares
