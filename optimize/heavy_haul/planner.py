@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optimize.budget import Budget
-from optimize.heavy_haul import annealing, manual
+from optimize.heavy_haul import annealing, exact, genetic, manual, tabu
 from optimize.heavy_haul.assembly import counts_of, line_plan, shortfalls, timed_plan
 from optimize.heavy_haul.empties import with_empties
 from optimize.heavy_haul.problem import Problem
@@ -23,10 +23,16 @@ _GRACE_S = 5.0
 # A service plan for which no times are found is followed by one that fills this much of what it filled.
 _LIGHTER = 0.95
 _EMPTIES_SHARE = 0.15
+# Unit trains and combined trains together.
+_MOST_FOR_EXACT = 40
 
 
 def _auto(record: Record) -> None:
     record.method, search = "annealing", annealing.Annealing(record)
+    search.cool()
+    if record.is_open and len(record.problem.types) <= _MOST_FOR_EXACT:
+        record.method = "annealing + cp-sat"
+        exact.solve(record, record.budget.share(0.4 if record.best else 0.15))
     while record.is_open:
         search.cool()
 
@@ -34,6 +40,9 @@ def _auto(record: Record) -> None:
 METHODS: dict[str, Callable[[Record], None]] = {
     "auto": _auto,
     "manual": manual.solve,
+    "hga": genetic.solve_hybrid,
+    "genetic": genetic.solve_plain,
+    "tabu": tabu.solve,
 }
 
 
