@@ -8,6 +8,7 @@ from optimize import express
 from optimize.budget import Budget
 from optimize.heavy_haul import planner as heavy_haul
 from optimize.loads.reasons import with_reasons
+from optimize.mixed import planner as mixed
 from optimize.roster import planner as roster
 from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
 from railcore.plan import Plan
@@ -36,6 +37,15 @@ def make_plan(scenario: Scenario, budget: Budget, *, method: str = "auto", until
     if method == "manual":
         return replace(plan, name="manual", origin="rule-of-thumb", description=planner.rule_of_thumb)
     return replace(plan, name="optimized", origin="optimized")
+
+
+def make_mixed(scenario: Scenario, given: Plan | None, budget: Budget, *, method: str = "auto") -> Plan:
+    """`given` is the timetable to put parcels on, or else a valid plan to start from."""
+    if scenario.settings.mixed.parcels_on:
+        _require(method, mixed.PARCEL_METHODS)
+        return mixed.parcels(scenario, given, budget, method)
+    _require(method, mixed.METHODS)
+    return mixed.plan(scenario, budget, method, given)
 
 
 def _express(scenario: Scenario, budget: Budget, method: str, lines_only: bool) -> Plan:

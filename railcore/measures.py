@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from railcore import haulage
+from railcore import haulage, mixed_measures
 from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
 from railcore.clock import DAY, MINUTE, seconds
 from railcore.plan import Plan
@@ -74,6 +74,17 @@ class Measures:
     combination_tracks: int | None = None
     """The most that are in use at once."""
     wagon_sets: int | None = None
+    weighted_cost: float | None = None
+    """Operating cost, travel time and whatever is left behind, in money. This and what follows are for mixed trains."""
+    passengers_served: int | None = None
+    passengers_unserved: int | None = None
+    seat_use: float | None = None
+    """Passenger-km over seat-km. The use of the holds is `load_factor`."""
+    journey_min: float | None = None
+    """From departure to arrival, for the mean passenger."""
+    coupled_trains: int | None = None
+    """Trains of more than one unit."""
+    freight_cars: int | None = None
 
 
 def measure(scenario: Scenario, plan: Plan) -> Measures:
@@ -87,7 +98,7 @@ def measure(scenario: Scenario, plan: Plan) -> Measures:
     tonnes_served = _total(list(served.values()))
     cost_handling = round(tonnes_served * scenario.settings.costs.per_tonne, 2)
     revenue = round(sum(t * scenario.tariff_per_t(flow) for flow, t in served.items()), 2)
-    capacity_km = sum(item.count * scenario.rates(item.type).capacity_t * item.length_km for item in everything)
+    capacity_km = sum(item.count * item.capacity_t * item.length_km for item in everything)
     measures = Measures(
         trains=sum(service.count for service in loaded),
         empty_runs=len(empty),
@@ -113,6 +124,8 @@ def measure(scenario: Scenario, plan: Plan) -> Measures:
         inspections=None if day.roster is None else sum(duty.inspected_after for duty in day.roster),
         by_product=by_product,
     )
+    if scenario.traffic == "mixed":
+        measures = _with_mixed_trains(measures, scenario, day, everything)
     if scenario.traffic == "heavy haul":
         measures = _with_heavy_haul(measures, scenario, day)
     return _with_weekend(measures, plan) if plan.roster and plan.day_types != ("daily",) else measures
@@ -128,6 +141,31 @@ def unserved(scenario: Scenario, plan: Plan) -> list[Unserved]:
     if scenario.traffic == "heavy haul":
         return _cars_short(scenario, plan.on(plan.day_types[0]))
     return _left(scenario, plan, _served(scenario, services(scenario, plan.on(plan.day_types[0]))))
+
+
+def _with_mixed_trains(measures: Measures, scenario: Scenario, plan: Plan, everything: Sequence[Service]) -> Measures:
+    rules, left = scenario.settings.mixed, sum(mixed_measures.passengers_left(scenario, everything).values())
+    cost = (
+        measures.operating_cost
+        + rules.cost_per_minute * (measures.train_minutes or 0)
+        + rules.cost_per_unserved_t * measures.tonnes_unserved
+        + rules.cost_per_unserved_passenger * left
+    )
+    measures = replace(
+        measures,
+        weighted_cost=None if rules.parcels_on else round(cost, 2),
+        coupled_trains=sum(service.units > 1 for service in everything),
+        freight_cars=sum(row.freight_cars for row in plan.compositions),
+    )
+    if plan.seats is None:
+        return measures
+    return replace(
+        measures,
+        passengers_served=sum(row.passengers for row in scenario.passengers) - left,
+        passengers_unserved=left,
+        seat_use=mixed_measures.seat_use(scenario, everything),
+        journey_min=mixed_measures.journey_min(everything),
+    )
 
 
 def _with_heavy_haul(measures: Measures, scenario: Scenario, plan: Plan) -> Measures:
@@ -224,8 +262,8 @@ def _costs(scenario: Scenario, loaded: Sequence[Service], empty: Sequence[Servic
     items = [0.0] * 4
     for service in loaded:
         rates = scenario.rates(service.type)
-        items[0] += service.count * rates.per_train
-        items[1] += service.count * rates.per_km * service.length_km
+        items[0] += service.count * service.units * rates.per_train
+        items[1] += service.count * service.units * rates.per_km * service.length_km
         items[2] += service.count * rates.per_stop * service.intermediate_stops
     for service in empty:
         items[3] += scenario.settings.costs.per_empty_run + scenario.rates(service.type).per_km * service.length_km

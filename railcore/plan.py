@@ -8,6 +8,7 @@ from typing import Literal
 from railcore.cargo import Load, Unserved
 from railcore.columns import FLAG, TEXT, choice, column, whole
 from railcore.heavy_haul import WagonTurn
+from railcore.mixed import Composition, Seats, TrackUse
 from railcore.trains import DayType, Train
 
 Status = Literal["optimal", "feasible", "infeasible", "no solution in time"]
@@ -68,7 +69,7 @@ class Combination:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """A timetabled plan has `trains`; a line plan has `lines`. Loads or a roster of None were not given."""
+    """A timetabled plan has `trains`; a line plan has `lines`. Loads, seats or a roster of None were not given."""
 
     name: str
     trains: tuple[Train, ...] = ()
@@ -76,6 +77,9 @@ class Plan:
     loads: tuple[Load, ...] | None = None
     roster: tuple[Duty, ...] | None = None
     combinations: tuple[Combination, ...] = ()
+    compositions: tuple[Composition, ...] = ()
+    seats: tuple[Seats, ...] | None = None
+    tracks: tuple[TrackUse, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     """The planner's reasons. The amounts that count are those of `railcore.measures.unserved`."""
     origin: Origin = "user"
@@ -116,6 +120,9 @@ class Plan:
             trains=tuple(train for train in self.trains if train.name not in idle),
             loads=self.loads and tuple(load for load in self.loads if load.train not in idle),
             roster=self.roster and tuple(duty for duty in self.roster if duty.day_type in ("daily", day_type)),
+            compositions=tuple(row for row in self.compositions if row.train not in idle),
+            seats=self.seats and tuple(row for row in self.seats if row.train not in idle),
+            tracks=tuple(row for row in self.tracks if row.train not in idle),
             combinations=tuple(row for row in self.combinations if not {row.unit_train, row.combined_train} & idle),
             wagon_sets=tuple(row for row in self.wagon_sets if idle.isdisjoint(row.trains)),
         )

@@ -13,6 +13,7 @@ from typing import Literal
 from railcore.cargo import Demand, Flow, Product
 from railcore.clock import MINUTE, seconds
 from railcore.heavy_haul import Formation, Loading, UnitLimit, Unloading
+from railcore.mixed import MixedTrain, Passengers
 from railcore.network import Closure, Headway, RunningTime, Section, Station, TrainType
 from railcore.overrides import build_settings
 from railcore.settings import Settings
@@ -24,7 +25,7 @@ PASSENGER = "passenger"
 Leg = tuple[str, str]
 """A section in one direction."""
 
-Traffic = Literal["express", "heavy haul", "given trains"]
+Traffic = Literal["express", "heavy haul", "mixed", "given trains"]
 """What there is to plan. Given trains are only rostered."""
 
 
@@ -57,6 +58,8 @@ class Scenario:
     loading: tuple[Loading, ...] = ()
     unloading: tuple[Unloading, ...] = ()
     unit_limits: tuple[UnitLimit, ...] = ()
+    mixed_trains: tuple[MixedTrain, ...] = ()
+    passengers: tuple[Passengers, ...] = ()
     path: Path | None = field(default=None, compare=False)
     """Where it was read from, and so where its manual plans are."""
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -77,12 +80,18 @@ class Scenario:
     @property
     def fixed_trains(self) -> tuple[Train, ...]:
         """The fixed trains in effect."""
-        return self.fixed_timetable if self.settings.timetable.fixed_trains else ()
+        trains = self.fixed_timetable if self.settings.timetable.fixed_trains else ()
+        if self.settings.mixed.parcels_on == "fixed":
+            # A train that carries the plan's cargo is one of the plan's own.
+            return tuple(train for train in trains if not self.train_type[train.type].passenger)
+        return trains
 
     @property
     def traffic(self) -> Traffic:
         if self.unloading:
             return "heavy haul"
+        if self.mixed_trains or self.settings.mixed.parcels_on:
+            return "mixed"
         return "express" if self.offered else "given trains"
 
     @property

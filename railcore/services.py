@@ -1,11 +1,12 @@
 """One view of timetabled trains and untimed lines: where they go and what is on board."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from railcore.cargo import Load
+from railcore.mixed import Composition, Seats
 from railcore.plan import Line, Plan
 from railcore.scenario import Scenario
 from railcore.trains import Train
@@ -24,6 +25,13 @@ class Service:
     legs_km: tuple[float, ...]
     loads: tuple[Load, ...]
     train: Train | None
+    capacity_t: float
+    """Of one train."""
+    composition: Composition | None = None
+    """This and what follows are for a mixed train."""
+    units: int = 1
+    seats: tuple[Seats, ...] = ()
+    handling_overlaps: bool = False
 
     @property
     def empty(self) -> bool:
@@ -64,12 +72,24 @@ class Service:
         return tonnes
 
     def handled(self) -> list[float]:
-        """Tonnes unloaded plus loaded at each station of the route."""
-        tonnes = [0.0] * len(self.route)
+        """Tonnes unloaded plus loaded at each station of the route; the larger of the two where they overlap."""
+        loaded, unloaded = [0.0] * len(self.route), [0.0] * len(self.route)
         for load, board, alight in self.rides():
-            tonnes[board] += load.tonnes
-            tonnes[alight] += load.tonnes
-        return tonnes
+            loaded[board] += load.tonnes
+            unloaded[alight] += load.tonnes
+        return [max(pair) if self.handling_overlaps else sum(pair) for pair in zip(loaded, unloaded, strict=True)]
+
+    def journeys(self) -> list[tuple[Seats, int, int]]:
+        """As `rides`, for passengers."""
+        return [(row, *ride) for row in self.seats if (ride := self.ride(row.origin, row.destination))]
+
+    def seated(self) -> list[int]:
+        """Passengers on each leg."""
+        passengers = [0] * len(self.legs_km)
+        for row, board, alight in self.journeys():
+            for leg in range(board, alight):
+                passengers[leg] += row.passengers
+        return passengers
 
     def tonne_km(self) -> float:
         return sum(tonnes * km for tonnes, km in zip(self.on_board(), self.legs_km, strict=True))
@@ -79,10 +99,31 @@ def services(scenario: Scenario, plan: Plan) -> list[Service]:
     loads = defaultdict(list)
     for load in plan.loads or ():
         loads[load.train].append(load)
-    return [
+    found = [
         *(_of_train(scenario, train, loads[train.name]) for train in plan.trains),
         *(_of_line(scenario, line, loads[line.name]) for line in plan.lines),
     ]
+    return list(_composed(scenario, plan, found)) if scenario.traffic == "mixed" else found
+
+
+def _composed(scenario: Scenario, plan: Plan, found: Sequence[Service]) -> Iterator[Service]:
+    rules, listed = scenario.settings.mixed, {row.name: row.cars for row in scenario.mixed_trains}
+    given = {row.train: row for row in plan.compositions}
+    seats = defaultdict(list)
+    for row in plan.seats or ():
+        seats[row.train].append(row)
+    for service in found:
+        name = service.name
+        if service.train and (name in given or name in listed or scenario.train_type[service.type].passenger):
+            cars = given.get(name) or Composition(name, listed.get(name) or rules.unit_cars)
+            service = replace(
+                service,
+                capacity_t=cars.capacity_t(rules),
+                composition=cars,
+                units=cars.units(rules),
+                handling_overlaps=rules.handling_overlaps,
+            )
+        yield replace(service, seats=tuple(seats[name]))
 
 
 def _of_train(scenario: Scenario, train: Train, loads: Sequence[Load]) -> Service:
@@ -94,7 +135,8 @@ def _of_train(scenario: Scenario, train: Train, loads: Sequence[Load]) -> Servic
         for index in spread:
             legs_km[index] += extra
     works = tuple(call.stop == "work" for call in train.calls)
-    return Service(train.name, train.type, 1, train.route, works, tuple(legs_km), tuple(loads), train)
+    capacity_t = scenario.rates(train.type).capacity_t
+    return Service(train.name, train.type, 1, train.route, works, tuple(legs_km), tuple(loads), train, capacity_t)
 
 
 def _of_line(scenario: Scenario, line: Line, loads: Sequence[Load]) -> Service:
@@ -104,7 +146,8 @@ def _of_line(scenario: Scenario, line: Line, loads: Sequence[Load]) -> Service:
         route += way[1:]
         works += [False] * (len(way) - 2) + [True]
     legs_km = tuple(_legs_km(scenario, route))
-    return Service(line.name, line.type, line.trains_per_day, tuple(route), tuple(works), legs_km, tuple(loads), None)
+    count, capacity_t = line.trains_per_day, scenario.rates(line.type).capacity_t
+    return Service(line.name, line.type, count, tuple(route), tuple(works), legs_km, tuple(loads), None, capacity_t)
 
 
 def _legs_km(scenario: Scenario, route: Sequence[str]) -> list[float]:

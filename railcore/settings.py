@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from railcore.clock import HOUR
 from railcore.heavy_haul import HeavyHaulSettings
+from railcore.mixed import MixedSettings
 from railcore.replay_settings import DisturbanceSettings, ReplaySettings
 from railcore.setting_types import Amount, Clock, Group, Minutes, Name, Share
 
@@ -147,6 +148,7 @@ class Settings(Group):
     timetable: TimetableSettings = TimetableSettings()
     roster: RosterSettings = RosterSettings()
     heavy_haul: HeavyHaulSettings = HeavyHaulSettings()
+    mixed: MixedSettings = MixedSettings()
     manual: ManualSettings = ManualSettings()
     replay: ReplaySettings = ReplaySettings()
     disturbance: DisturbanceSettings = DisturbanceSettings()

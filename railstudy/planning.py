@@ -2,14 +2,16 @@
 
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from optimize import complete as fill
 from optimize.budget import Budget, stop_on_ctrl_c
 from optimize.heavy_haul import planner as heavy_haul
-from optimize.methods import make_plan, make_roster
-from railcore.check import check
+from optimize.methods import make_mixed, make_plan, make_roster
+from optimize.mixed import planner as mixed
+from railcore.check import Violation, check
 from railcore.errors import InputError, NoPlanError, Problem
 from railcore.files.plan_reader import load_plan, plan_names
 from railcore.plan import Plan
@@ -33,6 +35,11 @@ def optimize(
 
     A scenario without demand has the trains of its manual plan rostered.
     """
+    if scenario.traffic == "mixed":
+        if until:
+            raise InputError(Problem("--until", "mixed trains are planned in one stage", "leave it out"))
+        given = given_plan(scenario) if scenario.settings.mixed.parcels_on == "plan" else None
+        return plan_mixed(scenario, given, method=method, time_limit=time_limit, progress=progress, stop=stop)
     given = None if scenario.has_demand or until else given_plan(scenario)
     return _made(scenario, given, method, until, time_limit, progress, stop)
 
@@ -48,6 +55,30 @@ def roster(
 ) -> Plan:
     """As `optimize`, for the trains of this plan."""
     return _made(scenario, given, method, None, time_limit, progress, stop)
+
+
+def plan_mixed(
+    scenario: Scenario,
+    given: Plan | None,
+    *,
+    method: str = "auto",
+    time_limit: float = TIME_LIMIT_S,
+    progress: Progress = silent,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """As `optimize`, starting from this plan if it is valid; or, with `mixed.parcels_on`, on its trains."""
+    budget, rules = _budget(time_limit, progress, stop), scenario.settings.mixed
+    if given and not rules.parcels_on and not check(scenario, given).valid:
+        given = None
+    with stop_on_ctrl_c(budget.stop):
+        plan = make_mixed(scenario, given, budget, method=method)
+    broken = check(scenario, plan).violations
+    if method == "manual" and rules.manual_loading == "weight":
+        # These overruns are what this plan is made to show.
+        broken = tuple(item for item in broken if item.rule != "handling time")
+    if broken and rules.parcels_on:
+        return _passed(scenario, plan, broken, replace(plan, loads=None))
+    return _passed(scenario, plan, broken, None)
 
 
 def given_plan(scenario: Scenario, name: str | Path | None = None) -> Plan | None:
@@ -66,9 +97,7 @@ def _made(
     progress: Progress,
     stop: threading.Event | None,
 ) -> Plan:
-    if not (0 < time_limit < math.inf):
-        raise InputError(Problem("--time-limit", f"{time_limit:g} is not allowed", "give the seconds, above 0"))
-    budget = Budget(min(time_limit, 1e7), progress, stop or threading.Event())
+    budget = _budget(time_limit, progress, stop)
     if given and not given.trains:
         raise InputError(Problem(given.name, "this plan has no timetable to roster", "name another with manual.plan"))
     with stop_on_ctrl_c(budget.stop):
@@ -76,10 +105,19 @@ def _made(
             plan = make_roster(scenario, given, budget, method=method)
         else:
             plan = make_plan(scenario, budget, method=method, until=until)
-    broken = check(scenario, plan).violations
-    if broken and given:
-        # What the timetable breaks by itself, no roster can mend.
-        own = set(check(scenario, replace(given, roster=None)).violations)
+    return _passed(scenario, plan, check(scenario, plan).violations, given and replace(given, roster=None))
+
+
+def _budget(time_limit: float, progress: Progress, stop: threading.Event | None) -> Budget:
+    if not (0 < time_limit < math.inf):
+        raise InputError(Problem("--time-limit", f"{time_limit:g} is not allowed", "give the seconds, above 0"))
+    return Budget(min(time_limit, 1e7), progress, stop or threading.Event())
+
+
+def _passed(scenario: Scenario, plan: Plan, broken: Sequence[Violation], timetable: Plan | None) -> Plan:
+    if broken and timetable:
+        # What a given timetable breaks by itself, no roster or load can mend.
+        own = set(check(scenario, timetable).violations)
         note = f"The given timetable breaks {len(broken):,} rules by itself, which `railplan check` lists."
         plan = replace(plan, notes=(*plan.notes, note.replace(" 1 rules", " 1 rule")))
         broken = tuple(item for item in broken if item not in own)
@@ -92,9 +130,12 @@ def complete(scenario: Scenario, plan: Plan, *, with_times: bool = False) -> Pla
     """Fit the loads and roster that a freight plan leaves out, and if asked the times of a line plan.
 
     Heavy haul has neither; its service plans are always given times, and its timetables their wagon sets.
+    Mixed trains have no roster, and are given seats.
     """
     if scenario.traffic == "heavy haul":
         return heavy_haul.completed(scenario, plan, Budget(_FITTING_S))
+    if scenario.traffic == "mixed":
+        return mixed.completed(scenario, plan, Budget(_FITTING_S))
     if not scenario.offered:
         return plan
     if plan.loads is None:

@@ -12,7 +12,7 @@ from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
 from railstudy.compare import compare
 from railstudy.comparison import Comparison
-from railstudy.planning import TIME_LIMIT_S, complete, given_plan, optimize, roster
+from railstudy.planning import TIME_LIMIT_S, complete, given_plan, optimize, plan_mixed, roster
 from railstudy.summary import SUMMARY_FILE, json_text
 
 REPORT_FILE = "report.html"
@@ -21,6 +21,8 @@ RUN_ENTRIES = (f"{PLANS_FOLDER}/manual", f"{PLANS_FOLDER}/optimized", SUMMARY_FI
 
 def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
     """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan."""
+    if scenario.traffic == "mixed":
+        return _manual_mixed(scenario, name, TIME_LIMIT_S)
     if not (given := given_plan(scenario, name)):
         return optimize(scenario, method="manual")
     if scenario.has_demand:
@@ -28,6 +30,21 @@ def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
     if given.roster is None:
         return roster(scenario, given, method="manual")
     return replace(mended(scenario, given), name="manual")
+
+
+def _manual_mixed(
+    scenario: Scenario,
+    name: str | Path | None,
+    time_limit: float,
+    progress: Progress = silent,
+    stop: threading.Event | None = None,
+) -> Plan:
+    parcels_on = scenario.settings.mixed.parcels_on
+    # The scenario's own plans are not those of its fixed trains.
+    given = None if parcels_on == "fixed" and not name else given_plan(scenario, name)
+    if given and (given.loads or parcels_on != "plan"):
+        return replace(complete(scenario, given), name="manual")
+    return plan_mixed(scenario, given, method="manual", time_limit=time_limit, progress=progress, stop=stop)
 
 
 def run(
@@ -45,9 +62,16 @@ def run(
     """Its plans are `manual`, the baseline, and `optimized`."""
     step = "Preparing the manual plan"
     progress(step, 0, 1)
-    baseline = manual_plan(scenario, manual)
+    if scenario.traffic == "mixed":
+        # The passengers' timetable is a search of its own, and has as long as the joint one.
+        baseline = _manual_mixed(scenario, manual, time_limit, progress, stop)
+    else:
+        baseline = manual_plan(scenario, manual)
     progress(step, 1, 1)
-    if scenario.has_demand:
+    if scenario.traffic == "mixed":
+        given = given_plan(scenario, manual) if scenario.settings.mixed.parcels_on == "plan" else baseline
+        best = plan_mixed(scenario, given, method=method, time_limit=time_limit, progress=progress, stop=stop)
+    elif scenario.has_demand:
         best = optimize(scenario, method=method, time_limit=time_limit, progress=progress, stop=stop)
     else:
         # Starting from the manual roster, the optimizer never returns a worse one.

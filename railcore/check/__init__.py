@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from railcore.check import cargo, combinations, heavy_haul, roster, running, traffic, wagons
+from railcore.check import cargo, combinations, heavy_haul, mixed, roster, running, traffic, wagons
 from railcore.check.violation import CheckResult, Violation
 from railcore.measures import unserved
 from railcore.plan import Plan
@@ -53,6 +53,8 @@ def _own_rules(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     yield from running.section_capacity(scenario, everything)
     yield from cargo.demand(scenario, plan)
     yield from combinations.combinations(scenario, plan)
+    if scenario.traffic == "mixed":
+        yield from mixed.mixed_trains(scenario, plan, everything)
     if scenario.traffic == "heavy haul":
         for own_rule in heavy_haul.RULES:
             yield from own_rule(scenario, plan)
@@ -70,5 +72,8 @@ def _unchecked(scenario: Scenario, plan: Plan) -> Iterator[str]:
     if scenario.traffic == "heavy haul":
         if scenario.settings.heavy_haul.empty_returns and not plan.wagon_sets:
             yield "wagon sets"
+    elif scenario.traffic == "mixed":
+        if plan.seats is None and scenario.passengers:
+            yield "seats"
     elif plan.roster is None:
         yield "roster"

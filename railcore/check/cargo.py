@@ -25,7 +25,7 @@ def working_stops(scenario: Scenario, service: Service) -> Iterator[Violation]:
 
 
 def train_capacity(scenario: Scenario, service: Service) -> Iterator[Violation]:
-    capacity = service.count * scenario.rates(service.type).capacity_t
+    capacity = service.count * service.capacity_t
     for leg, tonnes in enumerate(service.on_board()):
         if tonnes - capacity >= TONNE_TOLERANCE:
             message = f"{service.name} carries {tonnes:g} t and has room for {capacity:g} t"
@@ -35,12 +35,14 @@ def train_capacity(scenario: Scenario, service: Service) -> Iterator[Violation]:
 
 
 def handling_time(scenario: Scenario, service: Service) -> Iterator[Violation]:
-    """At the two ends, handling is part of the turnaround."""
+    """At the two ends, handling is part of the turnaround, unless a mixed train only calls there on a longer way."""
     if not service.train:
         return
-    for call, tonnes in list(zip(service.train.calls, service.handled(), strict=True))[1:-1]:
+    for index, (call, tonnes) in enumerate(zip(service.train.calls, service.handled(), strict=True)):
         rate = scenario.handling_t_per_min(call.station) / MINUTE
         dwell = call.departure - call.arrival
+        if index in (0, len(service.route) - 1) and not (service.composition and dwell):
+            continue
         if tonnes and tonnes - dwell * rate >= TONNE_TOLERANCE:
             needs = tonnes / rate
             message = f"{service.name} has {format_duration(dwell)} for {tonnes:g} t and needs {format_duration(needs)}"
@@ -64,8 +66,10 @@ def time_window(scenario: Scenario, service: Service) -> Iterator[Violation]:
 
 def load_factor(scenario: Scenario, service: Service) -> Iterator[Violation]:
     least = scenario.settings.lines.min_load_factor
-    capacity_km = service.count * scenario.rates(service.type).capacity_t * service.length_km
-    if least and not service.empty and least * capacity_km - service.tonne_km() > TONNE_TOLERANCE * service.length_km:
+    capacity_km = service.count * service.capacity_t * service.length_km
+    if not least or service.empty or service.composition:
+        return
+    if least * capacity_km - service.tonne_km() > TONNE_TOLERANCE * service.length_km:
         reached = service.tonne_km() / capacity_km
         message = f"{service.name} is {reached:.1%} full and must be {least:.1%}"
         short = round(100 * (least - reached), 3)

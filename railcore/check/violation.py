@@ -50,6 +50,17 @@ Rule = Literal[
     "unloading time",
     "split time",
     "loading time",
+    "mixed train",
+    "departure window",
+    "required stop",
+    "longest run",
+    "longest dwell",
+    "composition",
+    "seats",
+    "passenger demand",
+    "passenger spread",
+    "through track",
+    "track assignment",
 ]
 
 

@@ -1,12 +1,14 @@
 """The files of a scenario and of a plan."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 from railcore.cargo import Demand, Load, Product, Unserved
 from railcore.columns import CLOCK, FLAG, TEXT, Table, choice, column, number, whole
 from railcore.heavy_haul import Formation, Loading, UnitLimit, Unloading, WagonTurn
+from railcore.mixed import Composition, MixedTrain, Passengers, Seats, TrackUse
 from railcore.network import Closure, Headway, RunningTime, Section, Station, TrainType
 from railcore.plan import DAY_TYPE, Combination, Duty
 from railcore.trains import DayType, Stop
@@ -21,6 +23,17 @@ PLAN_NAME_RULE = 'choose a name that a folder can have: no leading point and non
 
 def is_plan_name(name: str) -> bool:
     return re.fullmatch(r'(?![.~ ])[^/\\:*?"<>|\x00-\x1f]{1,80}', name) is not None
+
+
+def split_stops(text: str, stations: Collection[str]) -> tuple[str, ...]:
+    """Split at the separator, except inside a station's own name."""
+    parts, stops = text.split(STOP_SEPARATOR), []
+    while parts:
+        names = [STOP_SEPARATOR.join(parts[:size]).strip() for size in range(1, min(len(parts), 8) + 1)]
+        size = max((size for size, name in enumerate(names, 1) if name in stations), default=1)
+        stops.append(names[size - 1])
+        parts = parts[size:]
+    return tuple(stops)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +91,8 @@ FORMATIONS = Table("formations", Formation, "Heavy haul: the unit trains that ma
 LOADING = Table("loading", Loading, "Heavy haul: where unit trains are loaded.")
 UNLOADING = Table("unloading", Unloading, "Heavy haul: where combined trains are unloaded, and the demand there.")
 UNIT_LIMITS = Table("unit_limits", UnitLimit, "Heavy haul: limits on the unit trains of one type.")
+MIXED_TRAINS = Table("mixed_trains", MixedTrain, "Mixed trains: the trains to plan. Every one of them runs.")
+PASSENGERS = Table("passengers", Passengers, "Mixed trains: the passengers who travel each day.")
 
 TIMETABLE = Table("timetable", CallRow, "The plan's own trains at every station on their way.")
 TRAINS = Table("trains", TrainRow, "More about the trains.")
@@ -91,6 +106,9 @@ WAGON_SETS = Table(
     WagonTurn,
     "Heavy haul: how each unit train's wagons come back. `days_later` adds up to the sets needed.",
 )
+COMPOSITIONS = Table("compositions", Composition, "Mixed trains: their cars. Without a row: one unit, all seats.")
+SEATS = Table("seats", Seats, "Mixed trains: the passengers that each one carries.")
+TRACKS = Table("tracks", TrackUse, "Mixed trains: the track that each one takes at each station.")
 
 # Each of these is a field of Scenario with the same name.
 PLAIN_SCENARIO_TABLES: tuple[Table[Any], ...] = (
@@ -106,6 +124,20 @@ PLAIN_SCENARIO_TABLES: tuple[Table[Any], ...] = (
     LOADING,
     UNLOADING,
     UNIT_LIMITS,
+    MIXED_TRAINS,
+    PASSENGERS,
 )
 SCENARIO_TABLES: tuple[Table[Any], ...] = (*PLAIN_SCENARIO_TABLES, FIXED_TIMETABLE, FIXED_TRAINS)
-PLAN_TABLES: tuple[Table[Any], ...] = (TIMETABLE, TRAINS, LINES, LOADS, UNSERVED, ROSTER, COMBINATIONS, WAGON_SETS)
+PLAN_TABLES: tuple[Table[Any], ...] = (
+    TIMETABLE,
+    TRAINS,
+    LINES,
+    LOADS,
+    UNSERVED,
+    ROSTER,
+    COMBINATIONS,
+    WAGON_SETS,
+    COMPOSITIONS,
+    SEATS,
+    TRACKS,
+)

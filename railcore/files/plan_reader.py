@@ -1,6 +1,5 @@
 """Reads a plan for a scenario, reporting all its errors together. Whether it obeys the rules is the checker's job."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 from railcore.errors import InputError, Problem, did_you_mean
 from railcore.files import layout
 from railcore.files.folder import TABLE_SUFFIXES, Folder, entries, is_workbook
+from railcore.files.layout import split_stops
+from railcore.files.mixed_reader import read_mixed_tables, typed
 from railcore.files.reading import Reading, Rows
 from railcore.files.source import LoneTimetable, Source, SourceReading
 from railcore.files.timetable import read_trains
@@ -72,7 +73,13 @@ def load_plan(scenario: Scenario, name: str | Path) -> Plan:
         reading.known["train"] = Names(())
     extras, roster = reading.table(layout.TRAINS, of_train), reading.table(layout.ROSTER, of_train)
     combinations, wagon_sets = reading.table(layout.COMBINATIONS, of_train), reading.table(layout.WAGON_SETS, of_train)
-    worked = {(load.train, place) for load in loads.values for place in (load.origin, load.destination)}
+    compositions, seats, tracks = read_mixed_tables(reading, scenario)
+    worked = {(row.train, place) for row in loads.values for place in (row.origin, row.destination)}
+    worked |= {(row.train, place) for row in seats or () for place in (row.origin, row.destination)}
+    if scenario.traffic == "mixed" and seats is None:
+        # Loads alone do not say where passengers board.
+        worked.clear()
+    extras = typed(scenario, calls, extras)
     trains = read_trains(reading, scenario, calls, extras, scenario.settings.train.type, worked or None)
     _check_name_clashes(reading, scenario, calls)
     reading.raise_problems()
@@ -86,6 +93,9 @@ def load_plan(scenario: Scenario, name: str | Path) -> Plan:
         unserved=tuple(replace(row, product=row.product or default) for row in left.values),
         roster=roster.values if roster.found else None,
         combinations=combinations.values,
+        compositions=compositions,
+        seats=seats,
+        tracks=tracks,
         wagon_sets=wagon_sets.values,
         notes=(*reading.notes, *source.strays([table.name for table in layout.PLAN_TABLES])),
     )
@@ -167,7 +177,7 @@ def _lines(reading: Reading, scenario: Scenario, rows: Rows[layout.LineRow]) -> 
     named: Rows[Line] = Rows(rows.file)
     stations = reading.known["station"]
     for position, (number, row) in enumerate(rows, 1):
-        stops = tuple(stations.find(stop) or stop for stop in _split_stops(row.stops, scenario.station))
+        stops = tuple(stations.find(stop) or stop for stop in split_stops(row.stops, scenario.station))
         for stop in stops:
             if stop not in scenario.station:
                 fix = did_you_mean(stop, scenario.station, "add it to the stations")
@@ -178,17 +188,6 @@ def _lines(reading: Reading, scenario: Scenario, rows: Rows[layout.LineRow]) -> 
         named.numbered.append((number, line))
     reading.unique(named, "line", lambda line: line.name)
     return named.values
-
-
-def _split_stops(text: str, stations: Collection[str]) -> tuple[str, ...]:
-    """Split at the separator, except inside a station's own name."""
-    parts, stops = text.split(layout.STOP_SEPARATOR), []
-    while parts:
-        names = [layout.STOP_SEPARATOR.join(parts[:size]).strip() for size in range(1, min(len(parts), 8) + 1)]
-        size = max((size for size, name in enumerate(names, 1) if name in stations), default=1)
-        stops.append(names[size - 1])
-        parts = parts[size:]
-    return tuple(stops)
 
 
 def _check_name_clashes(reading: Reading, scenario: Scenario, calls: Rows[layout.CallRow]) -> None:

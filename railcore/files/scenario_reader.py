@@ -13,6 +13,7 @@ from railcore.errors import InputError, Problem, did_you_mean
 from railcore.files import layout, limits
 from railcore.files.folder import TABLE_SUFFIXES, Folder, is_workbook
 from railcore.files.heavy_haul_reader import with_heavy_haul
+from railcore.files.mixed_reader import with_mixed_trains
 from railcore.files.plan_reader import plans_in_folder
 from railcore.files.reading import Reading, Rows
 from railcore.files.shapes import find_header, from_matrix
@@ -85,7 +86,7 @@ def load_scenario(name: str | Path, overrides: Mapping[str, object] | None = Non
         demand=_demand(reading, scenario),
         fixed_timetable=_fixed_trains(reading, network),
     )
-    scenario = with_heavy_haul(reading, scenario)
+    scenario = with_mixed_trains(reading, with_heavy_haul(reading, scenario))
     if settings and products.whole and settings.lines.objective == "profit" and not scenario.has_tariff:
         fix = "give a product a tariff_per_t or tariff_per_t_km, or set lines.objective to cost"
         reading.complain(products.file, None, None, "lines.objective is profit, but there is no tariff", fix)

@@ -101,6 +101,12 @@ def plan_tables(plan: Plan) -> Iterator[Filled]:
         yield layout.ROSTER, plan.roster
     if plan.unserved:
         yield layout.UNSERVED, plan.unserved
+    if plan.compositions:
+        yield layout.COMPOSITIONS, plan.compositions
+    if plan.seats is not None:
+        yield layout.SEATS, plan.seats
+    if plan.tracks:
+        yield layout.TRACKS, plan.tracks
     if plan.combinations:
         yield layout.COMBINATIONS, plan.combinations
     if plan.wagon_sets:

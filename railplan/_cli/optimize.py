@@ -23,7 +23,7 @@ Method = Annotated[
         "--method",
         metavar="M",
         help="auto picks the best method; manual is the rule-of-thumb planner. Rosters also have branch-and-price "
-        "and cp-sat; heavy haul has hga, genetic and tabu.",
+        "and cp-sat; heavy haul has hga, genetic and tabu; mixed trains have l-shaped and cp-sat.",
     ),
 ]
 TimeLimit = Annotated[
@@ -74,7 +74,7 @@ def optimize(
         }
         terminal.print_json(document)
         return
-    if scenario.has_demand:
+    if scenario.has_demand and scenario.traffic != "mixed":
         _print_patterns(scenario, plan)
     print_stages(plan)
     terminal.say(_in_a_sentence(scenario, measures), "bold")
@@ -131,9 +131,16 @@ def _in_a_sentence(scenario: Scenario, measures: Measures) -> str:
         parts = [f"Unit trains: {measures.unit_trains:,}", f"Combined trains: {measures.combined_trains:,}"]
     if measures.empty_runs:
         parts.append(f"Empty runs: {measures.empty_runs:,}")
+    if measures.coupled_trains or measures.freight_cars:
+        parts += [f"Coupled: {measures.coupled_trains:,}", f"Freight cars: {measures.freight_cars:,}"]
+    if measures.passengers_served is not None:
+        travelling = measures.passengers_served + (measures.passengers_unserved or 0)
+        parts.append(f"Seated: {measures.passengers_served:,} of {travelling:,} passengers")
     if measures.tonnes_offered:
         parts.append(f"Carried: {measures.tonnes_served:,.1f} of {measures.tonnes_offered:,.1f} t")
-    if scenario.has_demand or "costs" in scenario.settings.model_fields_set:
+    if (
+        scenario.has_demand and not scenario.settings.mixed.parcels_on
+    ) or "costs" in scenario.settings.model_fields_set:
         digits = 2 if measures.operating_cost % 1 else 0
         parts.append(f"Operating cost: {measures.operating_cost:,.{digits}f}{currency} a day")
     if measures.profit is not None:

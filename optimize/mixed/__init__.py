@@ -1,0 +1,1 @@
+"""Plans passengers and parcels on the same trains."""

@@ -1,0 +1,161 @@
+"""The L-shaped method: the master proposes stops, compositions and loads, and the timetable answers with cuts."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from optimize.budget import Budget
+from optimize.mixed.basic import basic_draft
+from optimize.mixed.draft import Draft, joined, without_idle_stops
+from optimize.mixed.fitting import refit
+from optimize.mixed.master import Cut, Master, pooled
+from optimize.mixed.problem import Problem
+from optimize.mixed.rounding import Solution, solution_of
+from optimize.mixed.search import Search
+from optimize.mixed.timing import Timetabler
+from optimize.solvers import Outcome, Round
+from railcore.trains import Train
+
+# A master with no more open stops than this is solved exactly from the start.
+_SMALL = 24
+# Tries of the search in a round. It ends with the first round of the last size that gains nothing.
+_TRIES = (0, 30, 60)
+_TOLERANCE = 1e-7
+
+
+def l_shaped(problem: Problem, budget: Budget, start: Draft | None) -> tuple[Outcome, Draft]:
+    method = _LShaped(problem, budget, start)
+    if any(sum(span.high - span.low for run in part.runs for span in run.works) > _SMALL for part in problem.parts):
+        method.search()
+    method.prove()
+    if method.cost == math.inf:
+        method.offer(basic_draft(problem, budget))
+    method.record()
+    outcome = Outcome("optimal" if method.closed else "feasible", method.cost, method.bound, tuple(method.history))
+    return outcome, joined(method.best.values())
+
+
+class _LShaped:
+    def __init__(self, problem: Problem, budget: Budget, start: Draft | None) -> None:
+        self.problem, self.budget, self.parts = problem, budget, problem.parts
+        self.timetabler = Timetabler(problem)
+        self.pools = [pooled(part, budget.share(0.3 / len(self.parts))) for part in self.parts]
+        self.bound = problem.beyond_reach + sum(pools.bound for pools in self.pools)
+        self.best: dict[int, Draft] = {}
+        """By part. Their trains never conflict."""
+        self.cuts: list[Cut] = []
+        self.history: list[Round] = []
+        if start:
+            self.offer(start)
+
+    @property
+    def cost(self) -> float:
+        return self.problem.beyond_reach + sum(self._cost_of(number) for number in range(len(self.parts)))
+
+    @property
+    def closed(self) -> bool:
+        return self.cost - self.bound <= _TOLERANCE * self.bound + 0.005
+
+    def offer(self, draft: Draft) -> None:
+        """Of all the trains."""
+        draft = without_idle_stops(self.problem, draft)
+        if self.problem.beyond_reach + draft.cost(self.problem) < self.cost:
+            self.best = {number: draft.of(part) for number, part in enumerate(self.parts)}
+
+    def record(self) -> None:
+        if self.cost < math.inf:
+            self.bound = min(self.bound, self.cost)
+            step = round(self.cost, 2), round(self.bound, 2)
+            if not self.history or self.history[-1][1:] != step:
+                self.history.append(Round(len(self.history) + 1, *step))
+
+    def search(self) -> None:
+        """Rounds whose master is only searched, part by part. They find good plans and leave the bound as it is."""
+        searches = [Search(part, pools) for part, pools in zip(self.parts, self.pools, strict=True)]
+        answer_s, rounds = [0.0] * len(searches), 0
+        while self.budget.left > sum(answer_s) and not self.closed:
+            tries, gained = _TRIES[min(rounds, len(_TRIES) - 1)], False
+            for number, search in enumerate(searches):
+                sizes = [len(part.runs) for part in self.parts[number:]]
+                own = self.budget.share(sizes[0] / sum(sizes))
+                if search.improve(own.share(max(0.0, 1 - answer_s[number] / max(own.left, 1e-9))), tries):
+                    gained, before = True, own.spent
+                    self._answer(number, search, own)
+                    answer_s[number] = own.spent - before
+            self.record()
+            rounds += 1
+            if not gained and rounds >= len(_TRIES):
+                return
+
+    def prove(self) -> None:
+        """Rounds whose master is solved exactly, so that its optimum is a bound."""
+        parts, floors = self.parts, [pools.bound for pools in self.pools]
+        masters: list[Master] = []
+        solved: dict[int, Solution] = {}
+        fresh = self.cuts
+        while self.budget.left and not self.closed:
+            if any(all(not _names(part) >= cut.asks.keys() for part in parts) for cut in fresh):
+                # A cut that names trains of two parts joins their masters.
+                parts, floors, masters, solved, fresh = [self.problem], [sum(floors)], [], {}, self.cuts
+            masters = masters or [Master(part) for part in parts]
+            solutions = []
+            for number, master in enumerate(masters):
+                for cut in fresh:
+                    if _names(master.problem) >= cut.asks.keys():
+                        master.add_cut(cut)
+                        solved.pop(number, None)
+                if not (solution := solved.get(number)):
+                    outcome, values = master.model.solve(self.budget.share(0.8 / (len(masters) - number)))
+                    floors[number] = max(floors[number], outcome.bound or 0)
+                    self.bound = max(self.bound, self.problem.beyond_reach + sum(floors))
+                    if not outcome.found:
+                        return
+                    solution = solution_of(master, values, as_planned=True)
+                    if outcome.status == "optimal":
+                        solved[number] = solution
+                solutions.append(solution)
+            fresh = self._answer_all(solutions)
+            self.cuts = [*self.cuts, *fresh]
+            self.record()
+            if not fresh:
+                return
+
+    def _answer_all(self, solutions: Iterable[Solution]) -> list[Cut]:
+        workings = {name: working for solution in solutions for name, working in solution.workings.items()}
+        asks = {name: working.asks for name, working in workings.items()}
+        if trains := self.timetabler.best(asks, self.budget.share(0.5)).trains:
+            loadings = {name: working.loading for name, working in workings.items()}
+            self.offer(Draft({train.name: train for train in trains}, loadings))
+        if self.closed:
+            return []
+        allowed_s = {name: working.travel_s for name, working in workings.items()}
+        return list(self.timetabler.cuts(asks, allowed_s, self.budget.share(0.5)))
+
+    def _answer(self, number: int, search: Search, budget: Budget) -> None:
+        """Time one part's proposal among the best trains of the others, and teach its search the cuts."""
+        assert search.solution
+        part, timetabler, workings = self.parts[number], self.timetabler, search.solution.workings
+        asks = {name: working.asks for name, working in workings.items()}
+        others = [train for other, draft in self.best.items() if other != number for train in draft.trains.values()]
+        timing = timetabler.quick(asks, budget.share(0.4), others)
+        trains: Sequence[Train] = timing.trains or timetabler.eased(asks, budget.share(0.6), others)
+        if timing.trains and timing.least_s != timing.travel_s:
+            trains = timetabler.polished(asks, trains, budget.share(0.4), others)
+        like = {name: working.loading for name, working in workings.items()}
+        if trains and (draft := refit(part, trains, like, Budget(max(1, budget.left / 4)))):
+            draft = without_idle_stops(part, draft)
+            if draft.cost(part) < self._cost_of(number):
+                self.best[number] = draft
+        if timing.trains:
+            cuts = timetabler.cuts_near(asks, trains, budget.share(0.1))
+        else:
+            cuts = timetabler.cuts(asks, {name: item.travel_s for name, item in workings.items()}, budget.share(0.3))
+        for cut in cuts:
+            self.cuts.append(cut)
+            search.learn(cut)
+
+    def _cost_of(self, number: int) -> float:
+        return self.best[number].cost(self.parts[number]) if number in self.best else math.inf
+
+
+def _names(problem: Problem) -> set[str]:
+    return {run.name for run in problem.runs}
