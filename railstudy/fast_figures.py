@@ -36,6 +36,8 @@ class FastGauge:
         runs = [RunFigures() for _ in outcomes.exact]
         columns = self._delays(runs, outcomes) | self._causes(runs, outcomes) | self._cargo(outcomes)
         columns |= self._use(runs, outcomes)
+        if self.gauge.haul:
+            columns = self.gauge.haul.measures(columns, outcomes.arrivals, outcomes.departures)
         for figures, values in zip(runs, np.array(list(columns.values()), float).T.tolist(), strict=True):
             figures.measures = dict(zip(columns, values, strict=True))
         return runs
@@ -119,7 +121,7 @@ class FastGauge:
         for figures, tracks, crews in zip(runs, _rows(track_s, nothing), _rows(crew_s, nothing), strict=True):
             figures.track_s, figures.crew_s = dict(tracks), crews
         columns: Columns = {}
-        for key, busy_s, counts in (("track_use", track_s, self.layout.tracks), ("crew_use", crew_s, self.gauge.crews)):
+        for key, busy_s, counts in (("track_use", track_s, self.gauge.tracks), ("crew_use", crew_s, self.gauge.crews)):
             if counts:
                 shares = [busy_s.get(name, nothing) / count for name, count in counts.items()]
                 columns[key] = np.max(shares, axis=0) / DAY / self.days

@@ -10,6 +10,7 @@ from railplan._cli import (
     compare,
     dashboard,
     export,
+    harden,
     importing,
     insert,
     new,
@@ -49,6 +50,7 @@ app.command()(guarded(check.check))
 app.command()(guarded(simulate.simulate))
 app.command()(guarded(compare.compare))
 app.command()(guarded(stress.stress))
+app.command()(guarded(harden.harden))
 app.command()(guarded(capacity.capacity))
 app.command()(guarded(insert.insert))
 app.command()(guarded(dashboard.dashboard))

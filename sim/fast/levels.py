@@ -31,7 +31,7 @@ def cargo_queues(graph: Graph) -> list[tuple[int, int]]:
     wanted = {lot.flow[:2] for lot in layout.bookings.lots}
     calls: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
     for trip, hold in layout.bookings.holds.items():
-        for visit in filter(_handles, trip.visits) if graph.running[trip.visits[0].index] else ():
+        for visit in filter(handles, trip.visits) if graph.running[trip.visits[0].index] else ():
             time = visit.arrival if visit.position else layout.loading_starts(trip)
             for end in {*hold.serves[visit.position], *(item.lot.flow[1] for item in hold.bookings[visit.position])}:
                 if (visit.station, end) in wanted:
@@ -44,7 +44,7 @@ def sort_into_levels(graph: Graph, queues: list[tuple[int, int]]) -> list[Level]
     works = np.zeros(graph.size + 1, bool)
     rotation = graph.layout.rotation
     for trip in graph.layout.bookings.holds:
-        works[[visit.index for visit in trip.visits if _handles(visit)]] = True
+        works[[visit.index for visit in trip.visits if handles(visit)]] = True
     works[[trip.visits[0].index for trip in (*rotation.previous, *rotation.parts, *rotation.repairs_s)]] = True
     leaves = graph.running.copy()
     leaves[graph.last] = False
@@ -67,7 +67,7 @@ def sort_into_levels(graph: Graph, queues: list[tuple[int, int]]) -> list[Level]
     ]
 
 
-def _handles(visit: Visit) -> bool:
+def handles(visit: Visit) -> bool:
     return not visit.position or visit.next is visit or visit.trip.train.calls[visit.position].stop == "work"
 
 

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railcore.clock import DAY
-from sim.draws import _GOLDEN, Floats, Keys, _hash, _mix, delays_s
+from sim.draws import delays_s, may_strike
 from sim.fast.arrays import Flags, Indexes, Times
 from sim.luck import Luck
 
@@ -44,26 +43,6 @@ def draw_delays(luck: Luck, level: float, seed: int, runs: Indexes, rows: Indexe
             found[batch.running].append(packed)
     at_station, running = (_unpacked(np.concatenate(parts)) for parts in found)
     return at_station, running, cut
-
-
-def may_strike(seed: int, runs: NDArray[np.int64], keys: Keys, chances: Floats) -> NDArray[np.intp]:
-    """The flat places, in a table of keys by runs, of all the delays that strike and of some more.
-
-    This is `uniforms` cut short: its first step is taken once for all runs, and its last leaves the top 31 bits alone.
-    """
-    step = max(1, 2**15 // len(runs))  # So many keys at a time stay in the processor's cache.
-    salts = _mix(runs.astype(np.uint64) * _GOLDEN + np.uint64(_hash((int(seed), 0))))
-    salts, keys = np.tile(salts ^ (salts >> np.uint64(30)), step), keys ^ (keys >> np.uint64(30))
-    found = []
-    for start in range(0, len(keys), step):
-        value = keys[start : start + step].repeat(len(runs))
-        value ^= salts[: len(value)]
-        value *= np.uint64(0xBF58476D1CE4E5B9)
-        value ^= value >> np.uint64(27)
-        value *= np.uint64(0x94D049BB133111EB)
-        limit = min(int(chances[start : start + step].max() * 2**31) + 1 << 33, 2**64) - 1
-        found.append((value <= np.uint64(limit)).nonzero()[0] + start * len(runs))
-    return np.concatenate(found)
 
 
 def _unpacked(packed: Indexes) -> Struck:

@@ -20,6 +20,8 @@ def _obstacles(model: Model) -> Iterator[str]:
         yield "there are blockages or speed limits"
     if layout.bookings.holds and (scenario.settings.stations.crews or any(item.crews for item in scenario.stations)):
         yield "trains queue for crews"
+    if layout.haul and layout.haul.holds_trains:
+        yield "trains queue for loading, wagons or the combination station's tracks"
     if any(rotation.spares.values()):
         yield "spare units may step in"
     depots = {trip.train.destination for trip, turn in rotation.turns.items() if turn.inspected}
