@@ -68,7 +68,7 @@ class _Diagnosis:
                 return f"{leg[0]} → {leg[1]} takes no more than {limit} trains a day"
         if self.plan.roster is not None and (short := self._for_another_unit(route)):
             return short
-        if self.plan.origin not in ("optimized", "rule-of-thumb"):
+        if not any(stage.stage == "lines" for stage in self.plan.stages):
             return ""
         if settings.lines.objective == "profit":
             return "no further train was found that pays"

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ortools.sat.python import cp_model
 
@@ -58,7 +58,7 @@ class Loads:
                 continue
             board, alight = train.pattern.rides[flow[:2]]
             product, leaves, arrives = self._scenario.product[flow[2]], train.departures[board], train.arrivals[alight]
-            for day in _useful_days(product, leaves, arrives):
+            for day in useful_days(product, leaves, arrives):
                 kg = self._model.new_int_var(0, min(offered, self._capacity_kg), "")
                 self._only_between(kg, leaves, product.ready - day * DAY, leaves.high)
                 if product.deadline is not None:
@@ -99,9 +99,22 @@ class Loads:
         self._model.add(sum(metres(ride.board, ride.alight) * ride.kg for ride in rides) >= needed * train.runs)
 
 
-def _useful_days(product: Product, leaves: Time, arrives: Time) -> list[int]:
+class Span(Protocol):
+    """The earliest and the latest value of a time."""
+
+    @property
+    def low(self) -> int: ...
+
+    @property
+    def high(self) -> int: ...
+
+
+def useful_days(product: Product, leaves: Span, arrives: Span) -> list[int]:
     """The days whose train the cargo might take; only one where that one always suits."""
     first, surely_ready = (-((time - product.ready) // DAY) for time in (leaves.high, leaves.low))
     if product.deadline is None or arrives.high + surely_ready * DAY <= product.deadline:
         return [surely_ready]
     return [day for day in range(first, surely_ready + 1) if arrives.low + day * DAY <= product.deadline]
+
+
+_useful_days = useful_days

@@ -108,10 +108,11 @@ class Move:
     def back(self, entering: Costs, leaves: int) -> tuple[float, int]:
         """The cost and the place of entry behind one value of `forward`; of equal costs the latest."""
         best = (math.inf, 0)
-        for latest in self._latest[self._out == leaves]:
-            places = self._in[self._first[self._window[latest]] : latest + 1][::-1]
-            place = int(places[np.argmin(entering[places])])
-            best = min(best, (float(entering[place]), place))
+        for latest in self._latest[self._out == leaves].tolist():
+            # The places of one window follow each other.
+            first, last = self._in.item(self._first.item(self._window.item(latest))), self._in.item(latest)
+            place = last - int(entering[first : last + 1][::-1].argmin())
+            best = min(best, (entering.item(place), place))
         return best
 
 

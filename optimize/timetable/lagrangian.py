@@ -92,7 +92,7 @@ def place_paths(scenario: Scenario, patterns: Sequence[Pattern], budget: Budget)
             part.repair()
             part.keep_the_better()
             list(part.shake(part.best, 15, budget))
-            part.improve_prices(0 if _gap(part) == 0 else 80, budget)
+            part.improve_prices(0 if _gap(part) == 0 else 40, budget)
         unproved = [part for part in unproved if budget.left and _gap(part) != 0]
     gaps = [gap for part in parts if (gap := _gap(part)) is not None]
     minutes = sum(part.best.cost()[1] for part in parts)

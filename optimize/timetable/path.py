@@ -68,6 +68,29 @@ def cheapest_path(room: Room, grid: Grid, request: Request, prices: Prices) -> t
     return float(finish[arrival]), search.backward(arrival) if np.isfinite(finish[arrival]) else None
 
 
+def cheapest_paths(
+    room: Room, grid: Grid, request: Request, prices: Prices, count: int, left_out: float
+) -> tuple[float, list[Path]]:
+    """For `count` like trains, which may meet on the way but arrive a headway apart. A train without a path costs
+    `left_out`."""
+    search, kind = _Search(room, grid, request, prices), room.scenario.settings.train.type
+    finish = search.forward()
+    apart = grid.steps(room.scenario.headway_s(*request.pattern.legs[-1], kind, kind)[1])
+    # By the arrival of the last of one, two, ... trains: their least cost.
+    totals = [finish]
+    for _ in range(count - 1):
+        before = np.concatenate([np.full(apart, np.inf), np.minimum.accumulate(totals[-1])])
+        totals.append(finish + before[: len(finish)])
+    least = [0.0, *(float(costs.min()) for costs in totals)]
+    value, placed = min((cost + (left_out * (count - n) if n < count else 0), -n) for n, cost in enumerate(least))
+    paths, until = [], len(finish)
+    for costs in reversed(totals[:-placed] if np.isfinite(value) else ()):
+        arrival = int(np.argmin(costs[:until]))
+        paths.append(search.backward(arrival))
+        until = arrival - apart + 1
+    return value, paths
+
+
 class _Search:
     def __init__(self, room: Room, grid: Grid, request: Request, prices: Prices) -> None:
         self.room, self.grid, self.request, self.pattern, self.prices = room, grid, request, request.pattern, prices

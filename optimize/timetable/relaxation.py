@@ -6,19 +6,21 @@ instant of the day. Each has a row of multipliers, and a train pays their sum ov
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from itertools import permutations
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from optimize.pattern import Pattern
-from optimize.timetable.grid import Costs, Grid
-from optimize.timetable.path import Event, Path, Prices, Request, cheapest_path
+from optimize.timetable.grid import Costs, Grid, Integers
+from optimize.timetable.path import Event, Path, Prices, Request, cheapest_paths
 from optimize.timetable.room import Room, track_spell
 from railcore.clock import DAY, seconds
 
-# The share of the newest paths in the running average that gives the direction falls from the first to the second.
-_FRESH = 0.15, 0.015
+# A step is at first Polyak's, and half of that after this many steps.
+_HALVED_AFTER = 200
+# The share of the newest multipliers in their running mean, and how often that is tried.
+_FRESH, _STEPS_A_MEAN = 0.06, 10
 _MOST_OVERTAKINGS = 40
 
 
@@ -39,6 +41,15 @@ class _Edge(NamedTuple):
     share: float
 
 
+def _as_arrays(pattern: Pattern, edges: Sequence[_Edge]) -> tuple[Integers, Costs]:
+    """Row, position, whether a departure, steps, and whether it counts for a train that passes; and the shares."""
+    table = [
+        (row, event.position, event.departs, steps, not event.standing or pattern.works[event.position])
+        for row, event, steps, _ in edges
+    ]
+    return np.array(table, dtype=np.int64).T, np.array([edge.share for edge in edges], dtype=float)
+
+
 class _Overtaking(NamedTuple):
     """Not all of: the first enters by `enters` and leaves from `leaves` on; the second enters later, leaves sooner."""
 
@@ -49,7 +60,7 @@ class _Overtaking(NamedTuple):
 
 
 class Relaxation:
-    """Improves the multipliers by deflected subgradient steps from the best ones so far (the volume algorithm)."""
+    """Subgradient steps circle round the best multipliers, so their running mean is tried too."""
 
     def __init__(self, room: Room, grid: Grid, patterns: Sequence[Pattern], weights: Weights) -> None:
         self._room, self._grid, self._weights, self._counts = room, grid, weights, Counter(patterns)
@@ -67,31 +78,35 @@ class Relaxation:
         self._days = self._days_before - (-(len(grid.times) + max(moved)) // grid.steps_a_day)
         self._overtakings: list[_Overtaking] = []
         self._best = self._feasible(np.zeros(self._capacity.size + _MOST_OVERTAKINGS))
-        self.paths: dict[Pattern, Path | None] = {}
-        """Those of the latest step, one for all the trains of a pattern."""
-        self.bound, self._direction = self._evaluate(self._best)
-        self._boldness, self._failures = 0.3, 0
+        self._edge_arrays = {pattern: _as_arrays(pattern, edges) for pattern, edges in self._edges.items()}
+        self._paths: dict[Pattern, list[Path]] = {}
+        """Those of the latest step."""
+        self.bound, self._excess = self._evaluate(self._best)
+        self._latest, self._mean = self._best, self._best.copy()
         self._charged: dict[tuple[Pattern, float], Prices] = {}
         self.steps = 0
 
     def step(self, target: float) -> None:
         """`target` is the objective of a known plan, or a guess above the bound."""
-        direction = self._direction.copy()
+        direction = self._excess.copy()
         rows = self._as_rows(direction)
         rows[self._first_terminal :] -= rows[self._first_terminal :].max(axis=1, keepdims=True, initial=-np.inf)
-        direction[(self._best <= 0) & (direction < 0)] = 0
+        direction[(self._latest <= 0) & (direction < 0)] = 0
         self.steps += 1
         if not np.isfinite(self.bound) or not (size := float(direction @ direction)):
             return
-        trial = self._feasible(self._best + self._boldness * max(target - self.bound, 0) / size * self._direction)
-        value, excess = self._evaluate(trial)
-        self._direction += float(np.clip(15 / self.steps, _FRESH[1], _FRESH[0])) * (excess - self._direction)
-        self._failures += 1
+        boldness = 1 / (1 + self.steps / _HALVED_AFTER)
+        self._latest = self._feasible(self._latest + boldness * max(target - self.bound, 0) / size * self._excess)
+        self._excess = self._offer(self._latest)
+        self._mean += max(_FRESH, 1 / self.steps) * (self._latest - self._mean)
+        if self.steps % _STEPS_A_MEAN == 0:
+            self._offer(self._mean.copy())
+
+    def _offer(self, multipliers: Costs) -> Costs:
+        value, excess = self._evaluate(multipliers)
         if value > self.bound:
-            self.bound, self._best, self._failures, self._charged = value, trial, 0, {}
-            self._boldness = min(self._boldness * 1.1, 2)
-        elif self._failures % 20 == 0:
-            self._boldness = max(self._boldness * 0.7, 1e-4)
+            self.bound, self._best, self._charged = value, multipliers, {}
+        return excess
 
     def prices(self, pattern: Pattern, scale: float = 1) -> Prices:
         """What the best multipliers charge a train, without its duration."""
@@ -112,19 +127,21 @@ class Relaxation:
             prices = self._prices(pattern, multipliers, sums)
             prices.add_duration(grid, pattern, self._weights.second)
             request = Request(pattern, pattern.least_dwells_s(self._room.scenario))
-            cost, path = cheapest_path(self._room, grid, request, prices)
-            self.paths[pattern] = path = path if cost <= self._weights.left_out else None
-            value += count * min(cost, self._weights.left_out)
-            for edge in self._edges[pattern] if path else ():
-                arrival, departure = path[edge.event.position] if path else (0, 0)
-                if not edge.event.standing or pattern.works[edge.event.position] or departure > arrival:
-                    days, place = divmod(
-                        grid.place((arrival, departure)[edge.event.departs]) + edge.steps, grid.steps_a_day
-                    )
-                    held[edge.row, 0] += count * edge.share * (days + 1)
-                    held[edge.row, place] -= count * edge.share
+            cost, paths = cheapest_paths(self._room, grid, request, prices, count, self._weights.left_out)
+            value, self._paths[pattern] = value + cost, paths
+            if paths and self._edges[pattern]:
+                self._add_holds(held, pattern, np.array(paths))
         excess = np.cumsum(held[:, :-1], axis=1) - self._capacity
         return value, np.concatenate([excess.ravel(), self._overtaking_excess()])
+
+    def _add_holds(self, held: Costs, pattern: Pattern, paths: Integers) -> None:
+        """`held` has each row's changes from instant to instant."""
+        grid, (rows, positions, departs, steps, always), shares = self._grid, *self._edge_arrays[pattern]
+        stands = paths[:, positions, 1] > paths[:, positions, 0]
+        shares = shares * (stands | (always > 0))
+        days, places = np.divmod((paths[:, positions, departs] - grid.start) // grid.step_s + steps, grid.steps_a_day)
+        np.add.at(held[:, 0], rows, (shares * (days + 1)).sum(axis=0))
+        np.add.at(held, (np.broadcast_to(rows, places.shape), places), -shares)
 
     def _prices(self, pattern: Pattern, multipliers: Costs, sums: Costs) -> Prices:
         prices, size, times = Prices(), len(self._grid.times), self._grid.times
@@ -135,15 +152,17 @@ class Relaxation:
         for item, multiplier in zip(self._overtakings, multipliers[self._capacity.size :], strict=False):
             for (whose, leg), ahead in ((item.first, True), (item.second, False)):
                 if multiplier and whose == pattern:
-                    share = multiplier / self._counts[pattern]
-                    prices.add(Event(leg, True), share * ((times <= item.enters) == ahead))
-                    prices.add(Event(leg + 1, False), share * ((times >= item.leaves) == ahead))
+                    prices.add(Event(leg, True), multiplier * ((times <= item.enters) == ahead))
+                    prices.add(Event(leg + 1, False), multiplier * ((times >= item.leaves) == ahead))
         return prices
 
     def _sums(self, multipliers: Costs) -> Costs:
         """Each row's running sum, over enough days before and after the grid for every edge."""
         sums = np.zeros((len(self._capacity), self._days * self._grid.steps_a_day + 1))
-        np.cumsum(np.tile(self._as_rows(multipliers), self._days), axis=1, out=sums[:, 1:])
+        first, *later = np.split(sums[:, 1:], self._days, axis=1)
+        np.cumsum(self._as_rows(multipliers), axis=1, out=first)
+        for days, part in enumerate(later, 1):
+            np.add(first, days * first[:, -1:], out=part)
         return sums
 
     def _as_rows(self, multipliers: Costs) -> Costs:
@@ -163,10 +182,10 @@ class Relaxation:
 
     def _overtaking_excess(self) -> Costs:
         """There are too many of these rules to list, so each is added when the paths first break it."""
-        running = {pattern: path for pattern, path in self.paths.items() if path}
         on_leg = defaultdict(list)
-        for pattern, path in running.items():
-            for index, leg in enumerate(pattern.legs):
+        # A rule names two trains, so it is kept to those that have a pattern to themselves.
+        for pattern, paths in self._paths.items():
+            for path, (index, leg) in product(paths if self._counts[pattern] == 1 else (), enumerate(pattern.legs)):
                 on_leg[leg].append((path[index][1], path[index + 1][0], (pattern, index)))
         for runs in on_leg.values():
             for (enters, leaves, first), (later, sooner, second) in permutations(runs, 2):
@@ -178,7 +197,7 @@ class Relaxation:
         for number, item in enumerate(self._overtakings):
             excess[number] = -3
             for (pattern, index), ahead in ((item.first, True), (item.second, False)):
-                if path := running.get(pattern, []):
+                for path in self._paths[pattern]:
                     excess[number] += ((path[index][1] <= item.enters) == ahead) + (
                         (path[index + 1][0] >= item.leaves) == ahead
                     )

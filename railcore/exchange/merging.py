@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
+from railcore.clock import MINUTE
 from railcore.exchange.draft import Draft
 from railcore.exchange.inferred_network import SHORTEST_KM
 from railcore.exchange.topology import Search, graph_of
@@ -121,7 +122,9 @@ def _divided(
 def _halves(row: Any, middle: str, part: float) -> list[Any]:
     first, second = replace(row, end=middle), replace(row, start=middle)
     if hasattr(row, "run_s"):
-        run_s = max(round(row.run_s * part), 1)
+        # Whole minutes stay whole where the halves can bear it: any finer time makes the planner's grid finer.
+        step_s = MINUTE if row.run_s % MINUTE == 0 and row.run_s * min(part, 1 - part) >= MINUTE else 1
+        run_s = max(step_s * round(row.run_s * part / step_s), 1)
         first, second = replace(first, run_s=run_s), replace(second, run_s=max(row.run_s - run_s, 1))
     if isinstance(row, Section):
         km = max(round(row.length_km * part, 3), SHORTEST_KM)

@@ -55,7 +55,8 @@ def test_a_station_between_two_divides_their_section(home):
         ("B", "C", 100),
         ("C", "E", 42),
     ]
-    assert [item.run_s for item in scenario.sections[:2]] == [450, 1350]
+    # A quarter of 30 min, to the whole minute.
+    assert [item.run_s for item in scenario.sections[:2]] == [480, 1320]
     assert scenario.closures == (Closure("A", "X", 3600, 14_400), Closure("X", "B", 3600, 14_400))
     assert list(scenario.station) == ["A", "X", "B", "C", "E"]
     today = load_plan(scenario, "today")
