@@ -10,10 +10,12 @@ if TYPE_CHECKING:
 
 # ruff: noqa: F405
 __all__ = [
+    "Capacity",
     "CheckResult",
     "Comparison",
     "Dispatcher",
     "InputError",
+    "Insertion",
     "Measures",
     "Meeting",
     "NoPlanError",
@@ -21,6 +23,8 @@ __all__ = [
     "RailplanError",
     "Replay",
     "Scenario",
+    "StudyResult",
+    "capacity",
     "check",
     "compare",
     "export",
@@ -28,6 +32,7 @@ __all__ = [
     "import_qetrc",
     "import_stop_times",
     "import_trips",
+    "insert",
     "load_plan",
     "load_scenario",
     "measure",
@@ -37,6 +42,7 @@ __all__ = [
     "save_report",
     "save_scenario",
     "simulate",
+    "stress",
 ]
 
 if not TYPE_CHECKING:
