@@ -118,6 +118,10 @@ def _service(railway: Railway, budget: Budget, fullest: float) -> Service:
     service = plan_service(railway, _at_least(budget.share(0.3, "Choosing the trains")), fullest)
     if service is None:
         raise NoPlanError("No service plan was found in time.")
+    if not service.counts and fullest < 1:
+        raise NoPlanError(
+            "No timetable was found for even one train: see that the hours and tracks leave room for one."
+        )
     if not service.counts:
         reasons = dict.fromkeys(row.reason for row in shortfalls(railway, {})) or ["no station has any demand"]
         raise NoPlanError(f"No train could be planned: {'; '.join(reasons)}.")

@@ -44,6 +44,10 @@ class Orderer:
         if hours.last_arrival is not None:
             ends = np.array([(run.offsets[0], run.offsets[-1]) for run in problem.runs])
             self._hours = np.array([hours.first_departure, hours.last_arrival]) - ends
+            soonest = min(-run.offsets[0] for run in problem.runs if run.inbound)
+            self._hours[:, 0] += [
+                0 if r.inbound else soonest + problem.railway.combination_s(r.type) for r in problem.runs
+            ]
 
     def from_departures(self, runs: Integers, departures: Integers, early_s: Integers | int = 0) -> Precedence:
         """Each unit is due just in time for its combined train, or so much earlier."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from optimize.budget import Budget
 from optimize.heavy_haul.recipes import Recipe, add_recipes, recipes
-from optimize.heavy_haul.runs import ALWAYS, Railway
+from optimize.heavy_haul.runs import ALWAYS, Railway, Run, Span, common, daily
 from optimize.heavy_haul.service import Counts
 from optimize.mip import Mip
 from railcore.clock import DAY, HOUR, MINUTE
@@ -63,15 +63,16 @@ class Problem:
         branches = list(dict.fromkeys(run.branch for run in self.runs))
         self.branch = np.array([branches.index(run.branch) for run in self.runs])
         self.always_free = all(run.free == ALWAYS for run in self.runs)
+        self._handy = [() if run.inbound else self._handy_times(run) for run in self.runs]
 
     def car_hours(self, scheme: Scheme) -> float:
         return int(self.weights @ scheme.times) / HOUR
 
     def departures_at(self, runs: Integers, shares: Floats) -> Integers:
-        """For each combined train, the whole minute that lies this share of the way through its run's free time."""
+        """For each combined train, the whole minute that lies this share of the way through its handy times."""
         times = np.zeros(self.size)
         for run in np.unique(runs[: self.size]):
-            spans, own = np.array(self.runs[run].free), runs[: self.size] == run
+            spans, own = np.array(self._handy[run]), runs[: self.size] == run
             if len(spans) > 1 and spans[0, 0] == 0 and spans[-1, 1] == DAY:
                 # The day begins where the line opens, not at midnight.
                 spans = np.vstack([spans[-1:] - DAY, spans[:-1]])
@@ -82,7 +83,7 @@ class Problem:
         return (times // MINUTE * MINUTE).astype(np.int64)
 
     def spaced(self, runs: Integers, order: Integers) -> Integers:
-        """Departures in this order, a headway apart, and stretched alike to fill the free time."""
+        """Departures in this order, a headway apart, and stretched alike to fill the handy times."""
         own = runs[order]
         gaps = np.maximum(self.apart_s[own, np.roll(own, -1)], MINUTE)
         shares = np.empty(self.size)
@@ -104,6 +105,16 @@ class Problem:
         if not values:
             return bound, None
         return bound, self._filled({recipe: round(values[use]) for recipe, use in uses.items()})
+
+    def _handy_times(self, run: Run) -> tuple[Span, ...]:
+        """The free times for which units can come just in time, if all trains fit in those; else all free times."""
+        lead_s, limits = self.railway.combination_s(run.type), [run.free]
+        for kind in self.railway.scenario.formation[run.type]:
+            spans = (span for unit in self.runs if unit.type == kind for span in unit.free)
+            limits.append(daily((first + lead_s, last + lead_s) for first, last in spans))
+        handy, combined = common(limits), self.any_runs[: self.size]
+        needed_s = self.apart_s[combined, combined].sum()
+        return handy if handy and sum(last - first for first, last in handy) >= needed_s else run.free
 
     def _filled(self, uses: dict[Recipe, int]) -> Integers:
         runs, pools = self.any_runs.copy(), defaultdict(list)

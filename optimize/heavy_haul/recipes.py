@@ -4,11 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import chain, combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, groupby, product
 from typing import NamedTuple
 
-from optimize.heavy_haul.runs import Railway, Run
+from optimize.heavy_haul.runs import Railway, Run, common, daily
 from optimize.mip import Mip, Variable
+from railcore.clock import DAY
 from railcore.errors import InputError, Problem
 from railcore.scenario import Leg
 
@@ -49,6 +50,20 @@ def recipes(railway: Railway, runs: Sequence[Run]) -> list[Recipe]:
             default=0,
         )
 
+    @cache
+    def out_of_hours_s(source: Source, kind: str) -> int:
+        """The least wait from a time at which such a unit can come to one at which such a train can leave."""
+        lead_s = railway.combination_s(kind)
+        comes = daily(span for run in of_source[source] for span in run.free)
+        leaves = daily((a - lead_s, b - lead_s) for run in runs if run.type == kind for a, b in run.free)
+        if common([comes, leaves]):
+            return 0
+        return min(((first - last) % DAY for _, last in comes for first, _ in leaves), default=0)
+
+    def of_branch(sources: tuple[Source, ...], kind: str) -> int:
+        cars = sum(scenario.cars(unit) for _, unit in sources)
+        return waiting(sources) + cars * min(out_of_hours_s(source, kind) for source in sources)
+
     found = []
     for kind in dict.fromkeys(run.type for run in runs if not run.inbound):
         choices = [([s for s in of_source if s[1] == unit], count) for unit, count in scenario.formation[kind].items()]
@@ -57,7 +72,7 @@ def recipes(railway: Railway, runs: Sequence[Run]) -> list[Recipe]:
             raise InputError(Problem("formations", message, "let branches meet before the combination station"))
         for parts in product(*(combinations_with_replacement(*choice) for choice in choices)):
             sources = tuple(sorted(chain(*parts)))
-            extra = sum(waiting(tuple(s for s in sources if s[0] == leg)) for leg in {leg for leg, _ in sources})
+            extra = sum(of_branch(tuple(own), kind) for _, own in groupby(sources, key=lambda source: source[0]))
             found.append(Recipe(kind, sources, scenario.cars(kind) * railway.combination_s(kind) + extra))
     return found
 
