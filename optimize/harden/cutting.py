@@ -18,8 +18,8 @@ _PER_RESERVE = 0.002
 # Planes are taken this far along the way from the best shifts to the program's, which jump about at first.
 _STEP = 0.4
 _GAP = 0.002
-_PROVED = 1e-5
-_NOTHING = 1e-7
+_PROVED = 1e-4
+_NOTHING = 1e-6
 
 
 class Answer(NamedTuple):
@@ -35,13 +35,12 @@ class Cutter:
         self.problem, self.lateness, self._program = problem, lateness, Program(problem)
         self._estimates = [self._program.column(1) for _ in range(lateness.groups)]
         events = problem.events
-        trains = len(problem.plan.on(problem.day_type).trains)
         pairs = []
         for path in events.own.values():
             first, last = events.ends(path)
             pairs += [
-                (0, first, _PER_SHIFT / trains),
-                *((at, at + 1, _PER_RESERVE / trains) for at in range(first, last)),
+                (0, first, _PER_SHIFT),
+                *((at, at + 1, _PER_RESERVE) for at in range(first, last)),
             ]
         for first, second, cost in pairs:
             self._program.distance([(second, 1), (first, -1)], 0, cost)

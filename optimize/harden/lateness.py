@@ -57,7 +57,7 @@ class _Arc(NamedTuple):
 
 
 class Lateness:
-    """Weighted minutes, for the mean train of the plan."""
+    """Weighted minutes a day."""
 
     def __init__(self, problem: Problem, samples: Samples, passenger_weight: float) -> None:
         events, scenario = problem.events, problem.scenario
@@ -75,8 +75,7 @@ class Lateness:
             if gap.delays and gap.first.time <= gap.second.time:
                 self._arcs[gap.second.event].append(_Arc(gap.first.event, gap.second.day - gap.first.day, gap.slack_s))
         ends = list(self._counted(problem, paths, passenger_weight))
-        trains = len(problem.plan.on(problem.day_type).trains)
-        self._weights = np.array([weight for _, weight, _ in ends]) / trains / MINUTE / self._width
+        self._weights = np.array([weight for _, weight, _ in ends]) / MINUTE / self._width
         self.groups = min(len(paths), _MOST_GROUPS)
         self._group = np.array([place for _, _, place in ends]) * self.groups // len(paths)
         self._ends = self._unroll([event for event, _, _ in ends])

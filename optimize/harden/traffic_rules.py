@@ -1,5 +1,6 @@
 """The rules between trains as gaps. Every section and station is used in the order that the timetable has."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
@@ -31,6 +32,7 @@ def traffic(scenario: Scenario, plan: Plan, paths: Sequence[Path]) -> Iterator[G
         yield from closures(scenario, leg, passages)
         yield from headways(scenario, leg, passages, at_exit=False)
         yield from headways(scenario, leg, passages, at_exit=True)
+        yield from overtaking(passages)
         if scenario.section[leg].tracks == 1 and (opposing := on_legs.get((leg[1], leg[0]))):
             yield from single_track(scenario, passages, opposing)
     for station, stands in _stands(scenario, plan, paths).items():
@@ -51,8 +53,12 @@ def closures(scenario: Scenario, leg: Leg, passages: Sequence[Passage]) -> Itera
     for closure in scenario.closures_on(*leg):
         for path, enters, leaves in passages:
             opened = enters.time - (enters.time - closure.closes - closure.duration_s) % DAY
+            closes = opened + DAY - closure.duration_s
             if path.own:
-                yield from (Gap(clock(opened), enters), Gap(leaves, clock(opened + DAY - closure.duration_s)))
+                yield from (Gap(clock(opened), enters), Gap(leaves, clock(closes)))
+            if path.own and enters.time > closes:
+                # An imported run inside the closure may not begin sooner either.
+                yield Gap(clock(enters.time), enters)
 
 
 def headways(scenario: Scenario, leg: Leg, passages: Sequence[Passage], *, at_exit: bool) -> Iterator[Gap]:
@@ -80,12 +86,35 @@ def headways(scenario: Scenario, leg: Leg, passages: Sequence[Passage], *, at_ex
             last, last_path = ahead, ahead_path
 
 
+def overtaking(passages: Sequence[Passage]) -> Iterator[Gap]:
+    """Where an imported timetable has one train overtake another, it does not get further ahead."""
+    for passage, earlier in _planned_before(passages, passages, 0):
+        if earlier.leaves.time > passage.leaves.time:
+            yield Gap(earlier.leaves, passage.leaves)
+
+
 def single_track(scenario: Scenario, passages: Sequence[Passage], opposing: Sequence[Passage]) -> Iterator[Gap]:
-    """Each train waits for the last opposing one that is planned in before it."""
+    """Each train waits for the opposing ones that are planned in before it."""
     crossing_s = seconds(scenario.settings.headway.opposing_min)
-    for _, enters, _ in passages:
-        last = min(opposing, key=lambda other: (enters.time - other.enters.time) % DAY)
-        yield Gap(last.leaves.plus(days=(enters.time - last.enters.time) // DAY), enters, crossing_s, delays=True)
+    for passage, earlier in _planned_before(passages, opposing, crossing_s):
+        yield from (Gap(earlier.leaves, passage.enters, crossing_s, delays=True), Gap(earlier.enters, passage.enters))
+
+
+def _planned_before(
+    passages: Sequence[Passage], others: Sequence[Passage], margin_s: int
+) -> Iterator[tuple[Passage, Passage]]:
+    """Each passage with the last of the others to enter before it, and with those that may still be in the section."""
+    others = sorted(others, key=lambda other: other.enters.time % DAY)
+    entries = [other.enters.time % DAY for other in others]
+    longest_s = max(other.leaves.time - other.enters.time for other in others) + margin_s
+    for passage in passages:
+        last = bisect_right(entries, passage.enters.time % DAY) - 1
+        for place in range(last, last - len(others), -1):
+            path, enters, leaves = others[place]
+            days = (passage.enters.time - enters.time) // DAY
+            yield passage, Passage(path, enters.plus(days=days), leaves.plus(days=days))
+            if (passage.enters.time - enters.time) % DAY > longest_s:
+                break
 
 
 def station_tracks(stands: Sequence[_Stand], tracks: int) -> Iterator[Gap]:
@@ -93,10 +122,17 @@ def station_tracks(stands: Sequence[_Stand], tracks: int) -> Iterator[Gap]:
     stands = sorted(stands, key=lambda stand: stand.since[0].time % DAY)
     ends = sorted((_on_first_day(stand.until) for stand in stands), key=lambda moment: moment.time)
     at_midnight = sum(stand.until.time // DAY - stand.since[0].time // DAY for stand in stands)
+    gaps = []
     for place, stand in enumerate(stands):
         days, at = divmod(place + at_midnight - tracks, len(stands))
-        for since in stand.since:
-            yield Gap(ends[at].plus(days=days + stand.since[0].time // DAY), since, delays=True)
+        gaps += [
+            Gap(ends[at].plus(days=days + stand.since[0].time // DAY), since, delays=True) for since in stand.since
+        ]
+    yield from gaps
+    if any(gap.first.time > gap.second.time for gap in gaps):
+        # An imported timetable overfills the station. The same trains meet there if all moves keep their order.
+        moves = sorted([*ends, *(_on_first_day(stand.since[0]) for stand in stands)], key=lambda moment: moment.time)
+        yield from (Gap(first, second, 1) for first, second in pairwise([*moves, moves[0].plus(days=1)]))
 
 
 def _stands(scenario: Scenario, plan: Plan, paths: Sequence[Path]) -> Mapping[str, list[_Stand]]:

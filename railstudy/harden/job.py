@@ -25,7 +25,6 @@ BUDGET_PERCENT = 3.0
 MAX_SHIFT_MIN = 30
 _SAMPLE_SEED_AHEAD = 1_000_000
 _OTHER_BUDGETS = (0.5, 0, 2)
-_MOST_ATTEMPTS = 5
 
 
 def harden(
@@ -121,7 +120,7 @@ def _within_the_rules(
     """The checker has the last word: trains that it objects to keep their times, and the search starts again."""
     pinned: set[str] = set()
     others = [share * percent for share in _OTHER_BUDGETS] if percent else [1, BUDGET_PERCENT]
-    for _ in range(_MOST_ATTEMPTS):
+    while True:
         found = harden_plan(
             scenario,
             plan,
@@ -132,11 +131,13 @@ def _within_the_rules(
             max_shift_min=max_shift,
             pinned=pinned,
         )
-        if not (new := list(newly_broken(scenario, found.plan, broken))):
+        made = filter(None, (found.plan, found.even))
+        if not (new := [item for moved in made for item in newly_broken(scenario, moved, broken)]):
             valid = {key: item for key, item in found.others.items() if not any(newly_broken(scenario, item, broken))}
             return found._replace(others=valid)
-        pinned |= {name for item in new for name in item.trains if name in plan.train}
-    raise NoPlanError(f"The hardened plan breaks a rule, which is a fault in Railplan: {new[0]}.")
+        if not (named := {name for item in new for name in item.trains if name in plan.train} - pinned):
+            raise NoPlanError(f"The hardened plan breaks a rule, which is a fault in Railplan: {new[0]}.")
+        pinned |= named
 
 
 def newly_broken(scenario: Scenario, plan: Plan, before: tuple[Violation, ...]) -> Iterator[Violation]:

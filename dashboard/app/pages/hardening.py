@@ -29,10 +29,10 @@ def page(view: View) -> Part:
     points = parts.table(POINT_COLUMNS, [point.cells for point in trade.points], figures_from=1)
     note = "Lower and further left is better. Bars are 95% intervals of each mean."
     return [
+        _form(view),
         _findings(view, trade, saved, made),
         parts.columns(parts.card("Planned time against delay", chart, note=note), parts.card("The plans", points)),
         _changes(trade),
-        _form(view),
     ]
 
 
@@ -42,8 +42,8 @@ def _form(view: View) -> Part:
         controls.number(controls.noted("budget"), "Extra planned time (%)", budget(view), 0, 100, allowDecimal=True),
         controls.action("Harden", "harden", main=True),
     ]
-    note = "Trains, loads and fleet stay as they are. The result is judged on days that the search has not seen."
-    return parts.card(f"Harden plan {name}", note=note, tools=tools)
+    note = f"The plan chosen above, {name}, keeps its trains, loads and fleet. Only its times move."
+    return parts.card("Harden a plan", note=note, tools=tools)
 
 
 def _findings(view: View, trade: Trade, saved: Saved, made: dict[str, Saved]) -> Part:
