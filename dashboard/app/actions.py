@@ -9,8 +9,10 @@ from dashboard.app import questions
 from dashboard.app.address import Address
 from dashboard.app.catalog import SOURCE_FILE
 from dashboard.app.jobs import Job
+from dashboard.app.pages import hardening
 from dashboard.app.view import View
 from dashboard.app.workspace import RUNS, SCENARIOS, STUDIES, Workspace
+from dashboard.hardening_report import render_hardening
 from dashboard.report import render_report
 from dashboard.study_report import render_study
 from railcore.errors import InputError, Problem, RailplanError
@@ -22,6 +24,8 @@ from railcore.plan import Plan
 from railcore.scenario import Scenario
 from railcore.settings import Source
 from railstudy import run as main_job
+from railstudy.harden.job import harden as harden_plan
+from railstudy.harden.result import hardening_files
 from railstudy.planning import TIME_LIMIT_S, optimize
 from railstudy.stress import Study, save_study, scenario_at, stress
 from railstudy.stress.factors import check_values
@@ -46,6 +50,21 @@ def run(view: View) -> Job[Address]:
         return result
 
     return workspace.jobs.start(f"Optimizing {entry.title}", entry.key, work)
+
+
+def harden(view: View) -> Job[Address]:
+    workspace, entry, budget, manual = view.workspace, view.entry, hardening.budget(view), _plan_to_beat(view)
+
+    def work(job: Job[Any]) -> Address:
+        asked: dict[str, Any] = {"budget": budget, "manual": manual, "time_limit": _time_limit(view), "workers": None}
+        found = harden_plan(view.scenario, view.plans[-1], progress=job.report, stop=job.stop, **asked)
+        job.report("Writing the report", 1, 1)
+        files = hardening_files(found, render_hardening(found)) | _source(view)
+        workspace.write(folder := workspace.new_folder(RUNS, f"{entry.name}-hardened"), files)
+        key = workspace.key_of(folder)
+        return Address("hardening", {"scenario": entry.key, "baseline": f"{key}/original", "plan": f"{key}/hardened"})
+
+    return workspace.jobs.start(f"Hardening plan {view.chosen[-1].name}", entry.key, work)
 
 
 def reoptimize(view: View) -> Job[Address]:
@@ -101,6 +120,7 @@ def _studying(ask: Callable[[View], tuple[str, Study]]) -> Callable[[View], Job[
 
 ACTIONS: dict[str, Callable[[View], Job[Address]]] = {
     "run": run,
+    "harden": harden,
     "reoptimize": reoptimize,
     "case": _studying(questions.case_study),
     "sweep": _studying(questions.sweep_study),

@@ -38,6 +38,14 @@ class Saved:
     source: str
     written: float
 
+    @property
+    def plans(self) -> dict[str, Path]:
+        """The baseline first. A hardening's folder is itself the hardened plan."""
+        found = plans_in_folder(self.path)[0]
+        if self.kind != "hardening":
+            return found
+        return {name: found[name] for name in found if name == "original"} | {"hardened": self.path} | found
+
 
 @dataclass(frozen=True)
 class PlanEntry:
@@ -74,7 +82,7 @@ class Entry:
         found = [
             (f"{run.key}/{name}", name, path, run)
             for run in self.runs
-            for name, path in plans_in_folder(run.path)[0].items()
+            for name, path in run.plans.items()
         ]
         taken, plans = set(self.own), []
         for key, name, path, run in found:
@@ -177,7 +185,7 @@ def _saved(key: str, path: Path, strays: list[str]) -> Saved | None:
             strays.append(f"{key} was written by a later Railplan; upgrade to open it.")
             return None
         inputs, kind = summary["inputs"], summary["kind"]
-        if kind not in ("comparison", "study") or not plans_in_folder(path)[0]:
+        if kind not in ("comparison", "study", "hardening") or not plans_in_folder(path)[0]:
             return None
         inputs |= {"scenario": str(inputs["scenario"]), "settings": dict(inputs["settings"])}
         inputs |= {"seed": int(inputs["seed"]), "runs": int(inputs["runs"] or 0)}

@@ -10,7 +10,7 @@ from dashboard.app import controls, parts
 from dashboard.app.address import Address
 from dashboard.app.controls import dmc
 from dashboard.app.jobs import Job, Pending, for_user
-from dashboard.app.pages import cargo, compare, data, diagram, home, reliability, units, what_if
+from dashboard.app.pages import cargo, compare, data, diagram, hardening, home, reliability, units, what_if
 from dashboard.app.parts import Part
 from dashboard.app.view import NO_PLAN, View
 from dashboard.figures.look import FONT
@@ -24,6 +24,7 @@ PAGES: dict[str, tuple[str, Callable[[View], Part]]] = {
     "cargo": ("Cargo", cargo.page),
     "units": ("Units", units.page),
     "reliability": ("Reliability", reliability.page),
+    "hardening": ("Hardening", hardening.page),
     "what-if": ("What-if", what_if.page),
     "data": ("Data", data.page),
 }
