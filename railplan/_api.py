@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from dashboard.hardening_report import render_hardening
 from dashboard.report import render_report
 from dashboard.study_report import render_study
 from railcore.check import CheckResult as CheckResult
@@ -31,6 +32,8 @@ from railstudy import stress as _studies
 from railstudy.capacity import Capacity as Capacity
 from railstudy.compare import compare as compare
 from railstudy.comparison import Comparison as Comparison
+from railstudy.harden.job import harden as harden
+from railstudy.harden.result import Hardening as Hardening
 from railstudy.insertion import Insertion as Insertion
 from railstudy.insertion import insert as insert
 from railstudy.planning import optimize as optimize
@@ -60,9 +63,13 @@ def save_scenario(scenario: Scenario, out: str | Path, *, plans: Sequence[Plan] 
     _writing.save_scenario(scenario, Path(out), plans, force=force)
 
 
-def save_report(comparison: Comparison, out: str | Path, *, force: bool = False) -> None:
-    """Write a comparison as one offline HTML file."""
-    _atomic.write_file(Path(out), render_report(comparison), force=force)
+def save_report(result: Comparison | Hardening | StudyResult, out: str | Path, *, force: bool = False) -> None:
+    """Write a comparison, a hardening or a study as one offline HTML file."""
+    if isinstance(result, Comparison):
+        page = render_report(result)
+    else:
+        page = render_hardening(result) if isinstance(result, Hardening) else render_study(result)
+    _atomic.write_file(Path(out), page, force=force)
 
 
 def run(

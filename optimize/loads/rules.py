@@ -115,6 +115,3 @@ def useful_days(product: Product, leaves: Span, arrives: Span) -> list[int]:
     if product.deadline is None or arrives.high + surely_ready * DAY <= product.deadline:
         return [surely_ready]
     return [day for day in range(first, surely_ready + 1) if arrives.low + day * DAY <= product.deadline]
-
-
-_useful_days = useful_days
