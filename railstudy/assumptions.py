@@ -22,6 +22,7 @@ def assumptions(scenario: Scenario, dispatcher: Dispatcher | None = None) -> tup
     settings, heavy = scenario.settings, scenario.traffic == "heavy haul"
     return (
         *_rules(settings.replay, dispatcher, _haul(scenario) if heavy else _cargo(settings.replay)),
+        *(_mixed(scenario) if scenario.traffic == "mixed" else ()),
         *_random(settings.disturbance, demand=not heavy),
         *_scripted(settings.disturbance),
         "Signal blocks, routes through stations and train dynamics are not modelled.",
@@ -42,6 +43,12 @@ def _cargo(settings: ReplaySettings) -> Iterator[str]:
     yield _HANDLING[settings.long_handling]
     if settings.cargo_spread_min:
         yield f"A day's cargo becomes ready over {settings.cargo_spread_min:g} min."
+
+
+def _mixed(scenario: Scenario) -> Iterator[str]:
+    yield "A mixed train takes cargo that is not booked on it only where that fits its stops, and any free track."
+    if scenario.passengers:
+        yield "The same passengers travel every day. Each is as late as the train is where they alight."
 
 
 def _haul(scenario: Scenario) -> Iterator[str]:

@@ -23,6 +23,7 @@ class Measure:
 
 
 PAPER_MEASURES = {
+    "weighted_cost": Measure("Weighted cost", _MONEY, "lower", headline=True),
     "operating_cost": Measure("Operating cost", _MONEY, "lower", headline=True),
     "revenue": Measure("Revenue", _MONEY, "higher"),
     "profit": Measure("Profit", _MONEY, "higher", headline=True),
@@ -32,6 +33,8 @@ PAPER_MEASURES = {
     "short_wait_share": Measure("Units planned to wait briefly", "%", "higher", 1),
     "combination_tracks": Measure("Combination tracks needed", "", "lower"),
     "wagon_sets": Measure("Wagon sets needed", "", "lower", headline=True),
+    "coupled_trains": Measure("Coupled trains", "a day", None, optional=True),
+    "freight_cars": Measure("Freight cars", "a day", None, optional=True),
     "empty_runs": Measure("Empty runs", "a day", "lower", optional=True),
     "train_km": Measure("Train distance", "km a day", None),
     "empty_km": Measure("Empty distance", "km a day", "lower", optional=True),
@@ -48,6 +51,10 @@ PAPER_MEASURES = {
     "tonnes_unserved": Measure("Cargo left behind", "t a day", "lower", 1, optional=True),
     "load_factor": Measure("Load factor", "%", "higher", 1),
     "transit_min": Measure("Transit time of a tonne", "min", "lower", 1),
+    "passengers_served": Measure("Passengers seated", "a day", "higher"),
+    "passengers_unserved": Measure("Passengers left behind", "a day", "lower", headline=True, optional=True),
+    "seat_use": Measure("Planned seat use", "%", None, 1),
+    "journey_min": Measure("Journey time of a passenger", "min", "lower", 1),
 }
 
 REPLAY_MEASURES = {
@@ -67,6 +74,10 @@ REPLAY_MEASURES = {
     "passenger_punctuality": Measure("Passenger punctuality", "%", "higher", 1),
     "passenger_mean_delay_min": Measure("Mean passenger delay", "min", "lower", 2),
     "freight_on_passenger_min": Measure("Passenger time lost to freight", "min a day", "lower", 1, headline=True),
+    "passenger_minutes": Measure("Delay to passengers", "passenger-min a day", "lower", headline=True),
+    "seated_share": Measure("Share of passengers seated", "%", "higher", 1),
+    "seat_use": Measure("Seat use", "%", None, 1),
+    "hold_use": Measure("Hold use", "%", None, 1),
     "track_use": Measure("Track use, busiest station", "%", None, 1),
     "crew_use": Measure("Crew use, busiest station", "%", None, 1),
     "crew_hours": Measure("Handling time", "h a day", None, 1, optional=True),
@@ -85,6 +96,8 @@ def paper_rows(scenario: Scenario, plans: Sequence[ComparedPlan]) -> Iterator[Me
             measure = replace(measure, unit=unit, digits=digits)
         if scenario.traffic == "heavy haul" and key == "working_stops":
             continue
+        if scenario.traffic == "mixed" and key == "load_factor":
+            measure = replace(measure, label="Planned hold use", better=None)
         first = values[0]
         changes = [None if value is None or first is None else round(value - first, 6) for value in values]
         yield from _row(key, "paper", measure, [*map(_exact, values)], [*map(_exact, changes)])

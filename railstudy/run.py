@@ -19,10 +19,25 @@ REPORT_FILE = "report.html"
 RUN_ENTRIES = (f"{PLANS_FOLDER}/manual", f"{PLANS_FOLDER}/optimized", SUMMARY_FILE, REPORT_FILE)
 
 
-def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
-    """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan."""
+def manual_plan(
+    scenario: Scenario,
+    name: str | Path | None = None,
+    *,
+    time_limit: float = TIME_LIMIT_S,
+    progress: Progress = silent,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The plan to beat, completed: the one named, else the scenario's own, else a rule-of-thumb plan.
+
+    The time limit is for mixed trains, whose passenger timetable is a search of its own.
+    """
     if scenario.traffic == "mixed":
-        return _manual_mixed(scenario, name, TIME_LIMIT_S)
+        parcels_on = scenario.settings.mixed.parcels_on
+        # The scenario's own plans are not those of its fixed trains.
+        given = None if parcels_on == "fixed" and not name else given_plan(scenario, name)
+        if given and (given.loads or parcels_on != "plan"):
+            return replace(complete(scenario, given), name="manual")
+        return plan_mixed(scenario, given, method="manual", time_limit=time_limit, progress=progress, stop=stop)
     if not (given := given_plan(scenario, name)):
         return optimize(scenario, method="manual")
     if scenario.has_demand:
@@ -30,21 +45,6 @@ def manual_plan(scenario: Scenario, name: str | Path | None = None) -> Plan:
     if given.roster is None:
         return roster(scenario, given, method="manual")
     return replace(mended(scenario, given), name="manual")
-
-
-def _manual_mixed(
-    scenario: Scenario,
-    name: str | Path | None,
-    time_limit: float,
-    progress: Progress = silent,
-    stop: threading.Event | None = None,
-) -> Plan:
-    parcels_on = scenario.settings.mixed.parcels_on
-    # The scenario's own plans are not those of its fixed trains.
-    given = None if parcels_on == "fixed" and not name else given_plan(scenario, name)
-    if given and (given.loads or parcels_on != "plan"):
-        return replace(complete(scenario, given), name="manual")
-    return plan_mixed(scenario, given, method="manual", time_limit=time_limit, progress=progress, stop=stop)
 
 
 def run(
@@ -62,11 +62,7 @@ def run(
     """Its plans are `manual`, the baseline, and `optimized`."""
     step = "Preparing the manual plan"
     progress(step, 0, 1)
-    if scenario.traffic == "mixed":
-        # The passengers' timetable is a search of its own, and has as long as the joint one.
-        baseline = _manual_mixed(scenario, manual, time_limit, progress, stop)
-    else:
-        baseline = manual_plan(scenario, manual)
+    baseline = manual_plan(scenario, manual, time_limit=time_limit, progress=progress, stop=stop)
     progress(step, 1, 1)
     if scenario.traffic == "mixed":
         given = given_plan(scenario, manual) if scenario.settings.mixed.parcels_on == "plan" else baseline

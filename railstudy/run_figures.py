@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from railcore.clock import DAY, HOUR, MINUTE, seconds
 from railstudy.haul_figures import HaulGauge
+from railstudy.mixed_figures import MixedGauge
 from railstudy.replay_result import TrainGroup
 from sim.causes import Cause
 from sim.layout import Layout
@@ -86,6 +87,7 @@ class Gauge:
         }
         haul = layout.haul
         self.haul = HaulGauge(haul, self.days) if haul else None
+        self.mixed = MixedGauge(layout) if scenario.traffic == "mixed" else None
         self.tracks = layout.tracks | ({haul.hub: haul.tracks} if haul and haul.tracks else {})
 
     def read(self, outcome: Outcome) -> RunFigures:
@@ -95,6 +97,8 @@ class Gauge:
         self._causes(figures, outcome)
         self._cargo(figures, outcome)
         self._use(figures, outcome, (departures - arrivals) * self._counts)
+        if self.mixed:
+            figures.measures |= self.mixed.measures(arrivals, outcome.rides)
         if self.haul:
             others = {key: np.array([value]) for key, value in figures.measures.items()}
             columns = self.haul.measures(others, arrivals[:, None], departures[:, None])

@@ -10,6 +10,7 @@ from railstudy.measure_rows import gives_cargo
 # These only split or repeat another row.
 _DETAILS = {
     ("paper", "tonnes_unserved"),
+    ("paper", "passengers_served"),
     ("paper", "empty_runs"),
     ("paper", "weekend_units"),
     ("replay", "primary_delay_min"),
@@ -72,7 +73,10 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
     if not plan.check.valid:
         counts = Counter(item.rule for item in plan.check.violations).most_common()
         tally = ", ".join(f"{count:,} × {rule}" for rule, count in counts)
-        if plan.plan.has_imported_times:
+        overruns = plan.plan.compositions and "handling time" in dict(counts)
+        if overruns:
+            yield f"Plan {plan.name} breaks rules ({tally}); the replay shows what its overrun stops cost."
+        elif plan.plan.has_imported_times:
             yield f"Plan {plan.name} breaks rules ({tally}); as its times were imported, the replay allows them."
         else:
             yield f"Plan {plan.name} breaks rules ({tally}), so it cannot be run as it stands."
@@ -83,10 +87,12 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
         less = other.measures.tonnes_served - own.tonnes_served
         yield (
             f"Plan {plan.name} carries {_tonnes(less)} t a day less than plan {other.name}, "
-            "so their costs are not like for like."
+            f"so their {'' if own.weighted_cost is None else 'operating '}costs are not like for like."
         )
     elif own.tonnes_unserved:
         yield f"Plan {plan.name} leaves {_tonnes(own.tonnes_unserved)} of {_tonnes(own.tonnes_offered)} t a day behind."
+    if own.passengers_unserved:
+        yield f"Plan {plan.name} has no seat for {own.passengers_unserved:,} of the day's passengers."
     if plan.replay is None:
         yield f"Plan {plan.name} is a line plan without times, so it is not replayed."
     else:
@@ -127,7 +133,14 @@ def _labels(rows: Sequence[MeasureRow], place: int = 0) -> str:
     for row in rows:
         name = _lower(row)
         if difference := row.differences[place]:
-            in_percent = row.key in ("operating_cost", "profit", "revenue", "car_hours")
+            in_percent = row.key in (
+                "operating_cost",
+                "profit",
+                "revenue",
+                "car_hours",
+                "weighted_cost",
+                "passenger_minutes",
+            )
             unit = "points" if row.unit == "%" else row.unit
             size = (
                 _percent(difference.percent)

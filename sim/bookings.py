@@ -47,6 +47,10 @@ class Hold:
     """Where it can put down what it picks up here."""
     planned_s: list[int]
     """At the ends, the handling that the turnaround covers; on the way, what an imported stop is too short for."""
+    mixed: bool = False
+    """A train with passengers waits for no cargo but what is booked on it."""
+    overlaps: bool = False
+    """Whether it unloads and loads at the same time."""
 
 
 def handling_s(scenario: Scenario, station: str, tonnes: float) -> int:
@@ -84,7 +88,8 @@ class Bookings:
 
     def _book(self, schedule: Schedule, service: Service, cancelled: Collection[Trip]) -> None:
         rides = [ride for ride in service.rides() if ride[0].flow in self.scenario.offered]
-        if not rides and (service.empty or self.scenario.train_type[service.type].passenger):
+        mixed = service.composition is not None
+        if not rides and (service.empty or (self.scenario.train_type[service.type].passenger and not mixed)):
             return
         for load, _, _ in rides:
             for day in range(schedule.first_day, self.lots[-1].day + 1):
@@ -92,7 +97,6 @@ class Bookings:
                 self.planned[number] += load.tonnes
                 self.reserved[number] += load.tonnes * (schedule.own.get((service.name, train_day)) not in cancelled)
                 self.deferred[number] += load.tonnes * (not schedule.first_day <= train_day < schedule.days)
-        capacity_t = self.scenario.rates(service.type).capacity_t
         serves, planned_s = self._serves(service), self._planned_s(schedule.usual, service)
         for day in range(schedule.first_day, schedule.days + 1):
             if trip := schedule.own.get((service.name, day)):
@@ -101,7 +105,9 @@ class Bookings:
                     if lot := self._lot.get((load.flow, day - load.day)):
                         at[board].append(Booking(lot, alight, load.tonnes))
                 bookings = [sorted(at[place], key=lambda item: item.lot.urgency()) for place in range(len(serves))]
-                self.holds[trip] = Hold(capacity_t, bookings, serves, planned_s)
+                self.holds[trip] = Hold(
+                    service.capacity_t, bookings, serves, planned_s, mixed, service.handling_overlaps
+                )
 
     def _serves(self, service: Service) -> list[dict[str, int]]:
         found: list[dict[str, int]] = []
@@ -116,9 +122,11 @@ class Bookings:
         """Without loads, the turnaround is taken to cover a full train."""
         handled, last = service.handled(), len(service.route) - 1
         if self.plan.loads is None:
-            handled[0] = handled[last] = usual.rates(service.type).capacity_t
+            handled[0] = handled[last] = (
+                service.capacity_t if service.composition else usual.rates(service.type).capacity_t
+            )
         found = [handling_s(usual, *pair) for pair in zip(service.route, handled, strict=True)]
         for position, call in enumerate(self.plan.train[service.name].calls[1:last], 1):
             short_s = max(0, found[position] - (call.departure - call.arrival))
-            found[position] = short_s if self.plan.has_imported_times else 0
+            found[position] = short_s if self.plan.has_imported_times and not service.composition else 0
         return found

@@ -86,12 +86,14 @@ class Cargo:
         tonnes = load.unloads[position]
         load.aboard -= tonnes
         allowed_s = hold.planned_s[position] if position and visit.next is not visit else 0
-        in_time_t = self._tonnes_in(station, departure - start + allowed_s) - tonnes
+        in_time_t = self._tonnes_in(station, departure - start + allowed_s) - tonnes * (not hold.overlaps)
         booked = self._take_booked(
             visit, hold, load, departure, in_time_t + TONNE_TOLERANCE if self.leaves else math.inf
         )
-        extra = self._take_extra(visit, hold, load, departure, in_time_t - booked if self.extra_must_fit else math.inf)
-        duration_s = handling_s(self.scenario, station, tonnes + booked + extra) - allowed_s
+        must_fit = self.extra_must_fit or hold.mixed
+        extra = self._take_extra(visit, hold, load, departure, in_time_t - booked if must_fit else math.inf)
+        handled = max(tonnes, booked + extra) if hold.overlaps else tonnes + booked + extra
+        duration_s = handling_s(self.scenario, station, handled) - allowed_s
         if duration_s <= 0:
             return Job(wanted, None, wanted)
         self.crews[station].book(trip, start + duration_s)
@@ -133,7 +135,7 @@ class Cargo:
                 continue
             room = hold.capacity_t - max(load.committed[board:alight])
             tonnes = min(unbooked, room, most_t - total, self._ready_t(lot, time))
-            if self.extra_must_fit and (there := visit.trip.visits[alight]).next is not there:
+            if (self.extra_must_fit or hold.mixed) and (there := visit.trip.visits[alight]).next is not there:
                 tonnes = min(
                     tonnes, self._tonnes_in(there.station, there.departure - there.arrival) - load.handled[alight]
                 )

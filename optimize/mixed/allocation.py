@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optimize.cargo import kilograms
-from optimize.loads.rules import _useful_days
+from optimize.loads.rules import useful_days
 from optimize.mixed.linear import Linear, Terms
 from optimize.mixed.problem import Asks, Demand, Gate, Problem, Run
 from railcore.clock import DAY, MINUTE
@@ -152,7 +152,7 @@ class Allocation:
                 run.departures[ride[0]],
                 run.arrivals[ride[1]],
             )
-            for day in _useful_days(product, leaves, arrives):  # type: ignore[arg-type]
+            for day in useful_days(product, leaves, arrives):
                 gates = []
                 if (ready := product.ready - day * DAY) > leaves.low:
                     gates.append(Gate(ride[0], True, ready))

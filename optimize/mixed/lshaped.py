@@ -1,7 +1,6 @@
 """The L-shaped method: the master proposes stops, compositions and loads, and the timetable answers with cuts."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from optimize.budget import Budget
 from optimize.mixed.basic import basic_draft
@@ -9,43 +8,43 @@ from optimize.mixed.draft import Draft, joined, without_idle_stops
 from optimize.mixed.fitting import refit
 from optimize.mixed.master import Cut, Master, pooled
 from optimize.mixed.problem import Problem
+from optimize.mixed.retiming import Retiming
 from optimize.mixed.rounding import Solution, solution_of
 from optimize.mixed.search import Search
-from optimize.mixed.timing import Timetabler
+from optimize.mixed.timing import SPARE_S, Timetabler
 from optimize.solvers import Outcome, Round
-from railcore.trains import Train
 
 # A master with no more open stops than this is solved exactly from the start.
 _SMALL = 24
 # Tries of the search in a round. It ends with the first round of the last size that gains nothing.
 _TRIES = (0, 30, 60)
+# With less of the time left than this, a large master would not even be read in.
+_LEAST_SHARE = 0.15
 _TOLERANCE = 1e-7
 
 
 def l_shaped(problem: Problem, budget: Budget, start: Draft | None) -> tuple[Outcome, Draft]:
-    method = _LShaped(problem, budget, start)
+    method = _LShaped(problem, budget, start or basic_draft(problem, budget))
     if any(sum(span.high - span.low for run in part.runs for span in run.works) > _SMALL for part in problem.parts):
         method.search()
-    method.prove()
-    if method.cost == math.inf:
-        method.offer(basic_draft(problem, budget))
+    if method.budget.left > _LEAST_SHARE * budget.seconds:
+        method.prove()
     method.record()
     outcome = Outcome("optimal" if method.closed else "feasible", method.cost, method.bound, tuple(method.history))
     return outcome, joined(method.best.values())
 
 
 class _LShaped:
-    def __init__(self, problem: Problem, budget: Budget, start: Draft | None) -> None:
+    def __init__(self, problem: Problem, budget: Budget, start: Draft) -> None:
         self.problem, self.budget, self.parts = problem, budget, problem.parts
         self.timetabler = Timetabler(problem)
         self.pools = [pooled(part, budget.share(0.3 / len(self.parts))) for part in self.parts]
         self.bound = problem.beyond_reach + sum(pools.bound for pools in self.pools)
-        self.best: dict[int, Draft] = {}
+        start = without_idle_stops(problem, start)
+        self.best = {number: start.of(part) for number, part in enumerate(self.parts)}
         """By part. Their trains never conflict."""
         self.cuts: list[Cut] = []
         self.history: list[Round] = []
-        if start:
-            self.offer(start)
 
     @property
     def cost(self) -> float:
@@ -62,11 +61,10 @@ class _LShaped:
             self.best = {number: draft.of(part) for number, part in enumerate(self.parts)}
 
     def record(self) -> None:
-        if self.cost < math.inf:
-            self.bound = min(self.bound, self.cost)
-            step = round(self.cost, 2), round(self.bound, 2)
-            if not self.history or self.history[-1][1:] != step:
-                self.history.append(Round(len(self.history) + 1, *step))
+        self.bound = min(self.bound, self.cost)
+        step = round(self.cost, 2), round(self.bound, 2)
+        if not self.history or self.history[-1][1:] != step:
+            self.history.append(Round(len(self.history) + 1, *step))
 
     def search(self) -> None:
         """Rounds whose master is only searched, part by part. They find good plans and leave the bound as it is."""
@@ -133,28 +131,24 @@ class _LShaped:
     def _answer(self, number: int, search: Search, budget: Budget) -> None:
         """Time one part's proposal among the best trains of the others, and teach its search the cuts."""
         assert search.solution
-        part, timetabler, workings = self.parts[number], self.timetabler, search.solution.workings
+        part, workings, trains = self.parts[number], search.solution.workings, joined(self.best.values()).trains
         asks = {name: working.asks for name, working in workings.items()}
-        others = [train for other, draft in self.best.items() if other != number for train in draft.trains.values()]
-        timing = timetabler.quick(asks, budget.share(0.4), others)
-        trains: Sequence[Train] = timing.trains or timetabler.eased(asks, budget.share(0.6), others)
-        if timing.trains and timing.least_s != timing.travel_s:
-            trains = timetabler.polished(asks, trains, budget.share(0.4), others)
+        others = [train for name, train in trains.items() if name not in asks]
+        at_once = self.timetabler.solve(asks, budget.share(0.1), others, SPARE_S, from_below=True).trains
+        retiming = Retiming(self.timetabler, asks, {**trains, **{train.name: train for train in at_once}})
+        if not at_once:
+            retiming.improve(budget.share(0.85))
         like = {name: working.loading for name, working in workings.items()}
-        if trains and (draft := refit(part, trains, like, Budget(max(1, budget.left / 4)))):
+        if draft := refit(part, retiming.trains, like, Budget(max(2, budget.left / 4))):
             draft = without_idle_stops(part, draft)
             if draft.cost(part) < self._cost_of(number):
                 self.best[number] = draft
-        if timing.trains:
-            cuts = timetabler.cuts_near(asks, trains, budget.share(0.1))
-        else:
-            cuts = timetabler.cuts(asks, {name: item.travel_s for name, item in workings.items()}, budget.share(0.3))
-        for cut in cuts:
+        for cut in retiming.cuts(budget.share(0.1)):
             self.cuts.append(cut)
             search.learn(cut)
 
     def _cost_of(self, number: int) -> float:
-        return self.best[number].cost(self.parts[number]) if number in self.best else math.inf
+        return self.best[number].cost(self.parts[number])
 
 
 def _names(problem: Problem) -> set[str]:

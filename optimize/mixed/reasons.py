@@ -38,11 +38,11 @@ def _reason(scenario: Scenario, trains: Sequence[Service], flow: Flow) -> str:
     rides = [ride for ride in rides if _in_time(scenario, flow, *ride)]
     if not rides:
         return "no train that stops at both stations runs between its ready time and its deadline"
-    rides = [(item, a, b) for item, a, b in rides if item.capacity_t - max(item.on_board()[a:b]) >= _ROOM_T]
+    rides = [(item, a, b) for item, a, b in rides if _has_time(scenario, item, a) and _has_time(scenario, item, b)]
     if not rides:
-        return "the trains that could take it in time are full"
-    if not any(_has_time(scenario, item, a) and _has_time(scenario, item, b) for item, a, b in rides):
-        return "the trains with room stop too briefly to handle it"
+        return "the trains that could take it stop too briefly to handle more"
+    if all(item.capacity_t - max(item.on_board()[a:b]) < _ROOM_T for item, a, b in rides):
+        return "the trains that could take it are full"
     return "the plan does not load it"
 
 

@@ -49,7 +49,8 @@ class _Stop(NamedTuple):
 
 
 class Rounding:
-    def __init__(self, problem: Problem, rng: random.Random, most_units: int | None = None) -> None:
+    def __init__(self, problem: Problem, rng: random.Random, budget: Budget, most_units: int | None = None) -> None:
+        self._budget = budget
         self._master = master = Master(problem, tight=False)
         if most_units is not None:
             master.model.at_most(((1, train.units) for train in master.trains), most_units)
@@ -60,10 +61,10 @@ class Rounding:
             for ride in (*train.seats, *train.loads):
                 self._lp.price(ride.column, _NOISE * rng.random() * problem.cost_of_leaving(ride.demand))
 
-    def solve(self, use: Mapping[tuple[str, int], float], budget: Budget, target: float = math.inf) -> Solution | None:
+    def solve(self, use: Mapping[tuple[str, int], float], target: float = math.inf) -> Solution | None:
         """`use` guesses, by train and position, the share of its possible rides that a stop will serve.
 
-        None where the rounding fails, or is not going to cost less than `target`.
+        None where the rounding fails or runs out of time, or is not going to cost less than `target`.
         """
         trains = self._master.trains
         shares = self._scale({column: use[stop.train.run.name, stop.position] for column, stop in self._stops.items()})
@@ -72,18 +73,24 @@ class Rounding:
             shares = self._scale(shares)
         if shares is None or self._round([train.freight_cars for train in trains]) == math.inf:
             return None
-        if self._settle_stops(budget, target) > target * (1 + _NOISE):
+        if self._settle_stops(target) > target * (1 + _NOISE):
             return None
         cost = self._round([gate for train in trains for gate in train.gates.values()], _NOTHING)
         if cost == math.inf or cost > target * (1 + _NOISE):
             return None
-        # A dwell that is merely rounded up can only do harm by missing a deadline.
-        urgent = [
-            train for train in trains if any(self._values[c] > 0.5 for g, c in train.gates.items() if not g.leaves)
-        ]
-        if self._round([c for train in (trains if target < math.inf else urgent) for c in train.dwells]) == math.inf:
+        if (
+            self._round([c for train in trains if target < math.inf or self._is_pressed(train) for c in train.dwells])
+            == math.inf
+        ):
             return None
         return solution_of(self._master, self._values.tolist())
+
+    def _is_pressed(self, train: Choices) -> bool:
+        """Whether merely rounding its dwells up could make it miss a deadline or the last arrival."""
+        run, step_s = train.run, self._master.problem.step_s
+        travel_s = step_s * (self._values[self._master.travel[run.name]] + len(run.route))
+        due = any(self._values[column] > 0.5 for gate, column in train.gates.items() if not gate.leaves)
+        return due or run.departures[0].high + travel_s > run.arrivals[-1].high
 
     def _scale(self, shares: dict[int, float]) -> dict[int, float] | None:
         for _ in range(_SCALING_ROUNDS):
@@ -103,7 +110,7 @@ class Rounding:
             whole[column] += 1
         self._lp.pin(whole)
 
-    def _settle_stops(self, budget: Budget, target: float) -> float:
+    def _settle_stops(self, target: float) -> float:
         limit = self._master.problem.scenario.settings.lines.max_stops
         made = {train.run.name: sum(works.low for works in train.run.works[1:-1]) for train in self._master.trains}
         used = []
@@ -116,7 +123,7 @@ class Rounding:
             self._lp.pin({column: int(stays)})
         cost = self._lp.solve()
         # A first solution is wanted soon, so it drops stops only until it is feasible.
-        while used and budget.left and (target < math.inf or cost == math.inf):
+        while used and self._budget.left and (target < math.inf or cost == math.inf):
             if cost < math.inf and cost - sum(self._stops[column].cost for column in used[-_HOPE:]) > target:
                 break
             self._lp.pin({(column := used.pop()): 0})
@@ -154,7 +161,8 @@ class Rounding:
                 yield column, _Stop(train, index, cost)
 
     def _solve(self) -> float:
-        if (cost := self._lp.solve()) < math.inf:
+        """Infinite also when the time is up."""
+        if (cost := self._lp.solve() if self._budget.left else math.inf) < math.inf:
             self._values = self._lp.solution()[0]
         return cost
 

@@ -65,11 +65,14 @@ class Path:
             return self._model.add(self.departures[gate.position].seconds >= gate.time)
         return self._model.add(self.arrivals[gate.position].seconds <= gate.time)
 
-    def hint(self, train: Train) -> None:
-        for index, call in enumerate(train.calls):
-            self._model.add_hint(self.departures[index].steps, call.departure // self._step_s)
-            if 0 < index < len(train.calls) - 1:
-                self._model.add_hint(self.arrivals[index].steps, call.arrival // self._step_s)
+    def hint(self, train: Train | None) -> None:
+        """Without a train, its earliest times."""
+        for index, (arrives, leaves) in enumerate(zip(self.arrivals, self.departures, strict=True)):
+            self._model.add_hint(leaves.steps, (train.calls[index].departure if train else leaves.low) // self._step_s)
+            if arrives is not leaves:
+                self._model.add_hint(
+                    arrives.steps, (train.calls[index].arrival if train else arrives.low) // self._step_s
+                )
 
     def train(self, solver: cp_model.CpSolver, works: Sequence[bool]) -> Train:
         """`works` may leave out the two ends."""

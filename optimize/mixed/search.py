@@ -7,11 +7,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from optimize.budget import Budget
+from optimize.mixed.allocation import TRACE
 from optimize.mixed.master import Cut, Pooled
 from optimize.mixed.problem import Demand, Problem, Run, Span
 from optimize.mixed.rounding import Rounding, Solution, Working
 
 _MOST_TRAINS = 6
+_MOST_AT_FIRST = 24
 # The first solution chooses among this many times the stops that the pooled model makes.
 _WIDER = 2.5
 # What it counts for, in travel time, to ask for something that has no timetable.
@@ -57,18 +59,37 @@ class Search:
         return best < start - 1e-6 * start
 
     def _first(self, budget: Budget) -> Solution | None:
-        """Nested stop patterns: where the pooled model stops n trains, the first n and some more may stop."""
-        runs = []
+        """Nested stop patterns: where the pooled model stops n trains, the first n and some more may stop.
+
+        Many trains are dealt into groups, each with its share of the demand and of the units.
+        """
+        part, pools = self.part, self._pools
+        limited = part.scenario.settings.lines.max_stops is not None
+        groups = -(-max(map(len, pools.alike)) // _MOST_AT_FIRST)
+        runs: list[list[Run]] = [[] for _ in range(groups)]
         use: dict[tuple[str, int], float] = {}
-        limited = self.part.scenario.settings.lines.max_stops is not None
-        for alike in self._pools.alike:
+        for alike in pools.alike:
             for rank, run in enumerate(_spread(alike)):
-                wanted = [
-                    i for i in range(len(run.route)) if limited or rank < _WIDER * self._pools.stops[run.name, i] + 1
-                ]
-                runs.append(_restricted(run, wanted, run.units))
-                use |= {(run.name, index): 1 / (1 + rank) for index in range(len(run.route))}
-        return Rounding(replace(self.part, runs=tuple(runs)), self._rng, self._pools.units).solve(use, budget)
+                places = range(len(run.route))
+                wanted = [index for index in places if limited or rank < _WIDER * pools.stops[run.name, index] + groups]
+                runs[rank % groups].append(_restricted(run, wanted, run.units))
+                use |= {(run.name, index): 1 / (1 + rank // groups) for index in places}
+        workings: dict[str, Working] = {}
+        left, units = dict(part.demand), pools.units
+        for number, group in enumerate(runs):
+            share = len(group) / sum(map(len, runs[number:]))
+            own = {key: amount * share for key, amount in left.items()}
+            most = None if units is None else max(round(units * share), sum(run.units.low for run in group))
+            if not (found := Rounding(_with(part, group, own), self._rng, budget, most).solve(use)):
+                return None
+            workings |= found.workings
+            left = {
+                key: rest
+                for key, amount in left.items()
+                if (rest := amount - own[key] + found.left.get(key, 0)) > TRACE
+            }
+            units = units and units - sum(working.loading.units for working in found.workings.values())
+        return Solution({run.name: workings[run.name] for run in part.runs}, left)
 
     def _neighbour(self, solution: Solution, cost: float, budget: Budget) -> Solution | None:
         rng, workings = self._rng, solution.workings
@@ -86,14 +107,9 @@ class Search:
             pull = rng.uniform(0.3, 1)
             for index in range(len(run.route)):
                 use[run.name, index] = pull * rng.uniform(0.02, 0.2) * (4 if index in made[run.name] else 1)
-        few = replace(
-            self.part,
-            runs=tuple(runs),
-            passengers={pair: demand[pair] for pair in self.part.passengers if pair in demand},
-            cargo_kg={flow: demand[flow] for flow in self.part.cargo_kg if flow in demand},
-        )
         others = {name: working for name, working in workings.items() if name not in made}
-        if not (found := Rounding(few, rng).solve(use, budget, cost - self._plain_cost(others.values(), {}))):
+        target = cost - self._plain_cost(others.values(), {})
+        if not (found := Rounding(_with(self.part, runs, demand), rng, budget).solve(use, target)):
             return None
         return Solution({name: others.get(name) or found.workings[name] for name in workings}, found.left)
 
@@ -118,6 +134,15 @@ class Search:
     def _plain_cost(self, workings: Collection[Working], left: Mapping[Demand, float]) -> float:
         unserved = sum(self.part.cost_of_leaving(demand) * amount for demand, amount in left.items())
         return sum(working.cost for working in workings) + unserved
+
+
+def _with(part: Problem, runs: Sequence[Run], demand: Mapping[Demand, float]) -> Problem:
+    return replace(
+        part,
+        runs=tuple(runs),
+        passengers={pair: demand[pair] for pair in part.passengers if pair in demand},
+        cargo_kg={flow: demand[flow] for flow in part.cargo_kg if flow in demand},
+    )
 
 
 def _restricted(run: Run, stops: Collection[int], units: Span) -> Run:

@@ -52,11 +52,25 @@ def demand(scenario: Scenario, change: Change) -> Scenario:
     return replace(scenario, demand=tuple(rows), unloading=tuple(ports))
 
 
+def passenger_demand(scenario: Scenario, change: Change) -> Scenario:
+    scope = change.scope
+    rows = [
+        replace(row, passengers=round(change.of(row.passengers)))
+        if scope.station in (None, row.origin, row.destination) and scope.pair in (None, (row.origin, row.destination))
+        else row
+        for row in scenario.passengers
+    ]
+    return replace(scenario, passengers=tuple(rows))
+
+
 def capacity(scenario: Scenario, change: Change) -> Scenario:
     if scenario.traffic == "heavy haul":
         return scenario
     types = [replace(row, capacity_t=row.capacity_t and change.of(row.capacity_t)) for row in scenario.train_types]
     scaled = {"train.capacity_t": change.of(scenario.settings.train.capacity_t)}
+    if scenario.traffic == "mixed":
+        holds = scenario.settings.mixed
+        scaled |= {"mixed.hold_t": change.of(holds.hold_t), "mixed.freight_car_t": change.of(holds.freight_car_t)}
     return replace(scenario, train_types=tuple(types)).with_settings(scaled)
 
 

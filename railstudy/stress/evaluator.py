@@ -46,9 +46,14 @@ class Case:
     notes: Sequence[str] = ()
 
 
-def planning_job(scenario: Scenario, time_limit: float, manual: Plan | None, inputs: dict[str, Any]) -> Job:
-    key = key_of("plan", scenario_key(scenario, for_planning=True), float(time_limit), manual and plan_key(manual))
-    return key, inputs | {"time_limit": time_limit}, PlanTask(_bare(scenario), time_limit, manual)
+def planning_job(
+    scenario: Scenario, time_limit: float, manual: Plan | None, inputs: dict[str, Any], timetable: Plan | None = None
+) -> Job:
+    """`timetable` counts only where parcels are put on given trains."""
+    timetable = timetable if scenario.settings.mixed.parcels_on else None
+    plans = [plan and plan_key(plan) for plan in (manual, timetable)]
+    key = key_of("plan", scenario_key(scenario, for_planning=True), float(time_limit), *plans)
+    return key, inputs | {"time_limit": time_limit}, PlanTask(_bare(scenario), time_limit, manual, timetable)
 
 
 class Evaluator:
@@ -128,7 +133,9 @@ class Evaluator:
                 continue
             manual = None if case.plan.origin == "optimized" else case.plan
             inputs = {"plan": case.plan.name, "values": dict(case.values)}
-            job = planning_job(in_whole_minutes(scenario, self._scenario), self._study.time_limit, manual, inputs)
+            job = planning_job(
+                in_whole_minutes(scenario, self._scenario), self._study.time_limit, manual, inputs, case.plan
+            )
             case.plan_key = job[0]
             yield job
 

@@ -57,6 +57,9 @@ _FROM: tuple[ScopeKind, ...] = ("section", "time")
 FACTORS = {
     "passenger": Factor("Passenger trains", "multiplier", _passenger, 1, 2, (0.8, 1.2), (), (0, 10)),
     "demand": Factor("Demand", "multiplier", changes.demand, 1, 4, (0.8, 1.2), ("product", "station", "pair")),
+    "passenger_demand": Factor(
+        "Passenger demand", "multiplier", changes.passenger_demand, 1, 4, (0.8, 1.2), ("station", "pair")
+    ),
     "capacity": Factor("Train capacity", "multiplier", changes.capacity, 1, 0.1, (0.8, 1.2), (), (0.001, 100)),
     "handling": Factor("Handling rate", "multiplier", changes.handling, 1, 0.1, (0.8, 1.2), _AT, (0.001, 100)),
     "loading": Factor("Loading capacity", "multiplier", changes.loading, 1, 0.1, (0.8, 1.2), _AT, (0.01, 100)),

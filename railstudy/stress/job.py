@@ -88,7 +88,10 @@ def _checked(scenario: Scenario, study: Study) -> Study:
     if scenario.traffic == "heavy haul":
         usual = ServiceLevel("delivered_share", True, 0.95)
     vary = {name: tuple(map(float, values)) for name, values in study.vary.items()}
-    return replace(study, vary=vary, service=tuple(dict.fromkeys(study.service)) or (usual,))
+    levels = [usual]
+    if scenario.traffic == "mixed" and scenario.passengers:
+        levels.append(ServiceLevel("seated_share", True, 0.95))
+    return replace(study, vary=vary, service=tuple(dict.fromkeys(study.service or levels)))
 
 
 def _executor(workers: int | None, scheduler: str | None, progress: Progress) -> Executor:

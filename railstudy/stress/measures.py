@@ -11,7 +11,7 @@ from railstudy.run_figures import TONNES
 
 SHARES = {"on_time_share": "tonnes_on_time", "delivered_share": "tonnes_delivered"}
 """Each is that measure over `tonnes_offered`, run by run."""
-ON_PAPER = ("operating_cost", "profit", "trains", "units", "wagon_sets")
+ON_PAPER = ("weighted_cost", "operating_cost", "profit", "trains", "units", "wagon_sets")
 
 _REPLAYED = {
     "on_time_share": Measure("Share of cargo on time", "%", "higher", 1),

@@ -70,7 +70,11 @@ def _names(scenario: Scenario, kind: str) -> list[str]:
     if kind == "section":
         return ["-".join(leg) for leg in scenario.section]
     if kind == "pair":
-        return ["-".join(flow[:2]) for flow in scenario.offered]
+        pairs = [
+            *(flow[:2] for flow in scenario.offered),
+            *((row.origin, row.destination) for row in scenario.passengers),
+        ]
+        return ["-".join(pair) for pair in pairs]
     return list({"product": scenario.product, "station": scenario.station, "type": scenario.train_type}[kind])
 
 

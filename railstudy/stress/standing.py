@@ -62,25 +62,33 @@ class _Maker:
 
             return optimize(self._scenario, time_limit=self._time_limit, progress=self._progress, stop=self._stop)
 
-        return replace(
-            self._once(planning_job(self._scenario, self._time_limit, None, {})[0], OPTIMIZED, make), name=OPTIMIZED
-        )
+        key = planning_job(self._scenario, self._time_limit, None, {})[0]
+        if self._scenario.settings.mixed.parcels_on:
+            key = key_of(key, self._sources())
+        return replace(self._once(key, OPTIMIZED, make), name=OPTIMIZED)
 
     def manual(self) -> Plan:
-        """Its key covers every plan that could be the scenario's manual one."""
-        scenario, sources = self._scenario, []
+        scenario = self._scenario
 
         def make() -> Plan:
             from railstudy.run import manual_plan
 
-            return manual_plan(scenario)
+            return manual_plan(scenario, time_limit=self._time_limit, stop=self._stop)
 
+        key = key_of(MANUAL, scenario_key(scenario, for_planning=True), self._sources())
+        if scenario.mixed_trains:
+            key = key_of(key, float(self._time_limit))
+        return replace(self._once(key, MANUAL, make), name=MANUAL)
+
+    def _sources(self) -> list[object]:
+        """Every plan that could be the scenario's manual one."""
+        scenario = self._scenario
+        sources: list[object] = []
         for name in [scenario.settings.manual.plan] if scenario.settings.manual.plan else plan_names(scenario):
             with suppress(InputError):
                 plan = load_plan(scenario, name)
                 sources.append((name, plan_key(plan), plan.origin, plan.description))
-        key = key_of(MANUAL, scenario_key(scenario, for_planning=True), sources)
-        return replace(self._once(key, MANUAL, make), name=MANUAL)
+        return sources
 
     def completed(self, plan: Plan) -> Plan:
         """With the times, loads and roster that it leaves out."""
@@ -91,8 +99,12 @@ class _Maker:
             return complete(self._scenario, plan, with_times=True)
 
         scenario = self._scenario
+        if scenario.traffic == "mixed" and plan.loads is not None and (plan.seats or not scenario.passengers):
+            return plan
         lacks_wagons = scenario.settings.heavy_haul.empty_returns and not plan.wagon_sets
-        if not (plan.lines or lacks_wagons) and (not scenario.offered or None not in (plan.loads, plan.roster)):
+        if not (plan.lines or lacks_wagons) and (
+            not (scenario.offered or scenario.mixed_trains) or None not in (plan.loads, plan.roster)
+        ):
             return plan
         key = key_of("complete", scenario_key(self._scenario, for_planning=True), plan_key(plan))
         whole = self._once(key, plan.name, make)

@@ -11,20 +11,23 @@ from railstudy.stress.haul_strain import TOO_FEW_TRAINS, lost_tonnes
 from railstudy.stress.result import Binding
 from sim.causes import Cause
 from sim.outcome import Outcome
+from sim.passengers import seat
 from sim.schedule import Trip
 
-Loser = Literal["cargo", "plan", "passenger"]
+Loser = Literal["cargo", "plan", "passenger", "seats"]
 Strains = dict[tuple[Loser, str, str], float]
-"""By who loses, cause and place: tonnes that are not on time, or seconds late at the terminus."""
+"""By who loses, cause and place: tonnes that are not on time, passengers left, or seconds late at the terminus."""
 
 Key = TypeVar("Key")
 
 _FULL, _FLEET, _NO_TRAIN = "full train", "cancelled train", "no train"
+_NO_SEAT = "no seat"
 _FULL_WITHIN_T = 0.01
 
 # Each resource, what would help, and the causes of loss that point to it.
 _RESOURCES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
     ("train capacity", "another train, or larger ones", (_FULL,)),
+    ("seats", "longer trains, fewer freight cars, or more stops", (_NO_SEAT,)),
     ("fleet", "another unit", (_FLEET,)),
     ("train service", "a train that serves this cargo once it is ready", (_NO_TRAIN,)),
     ("handling time", "faster handling, or longer stops", (Cause.HANDLING, Cause.SHORT_DWELL)),
@@ -66,9 +69,14 @@ def strains_of(outcome: Outcome) -> Iterator[tuple[tuple[Loser, str, str], float
                 yield (loser, str(loss.cause), loss.place), lasting_s
     for cause, place, tonnes in lost_tonnes(layout.haul, outcome) if layout.haul else _lost_cargo(outcome):
         yield ("cargo", cause, place), tonnes
+    if layout.scenario.traffic == "mixed":
+        for pair, count in seat(layout.scenario, layout.schedule.plan, as_planned=False).left.items():
+            yield ("seats", _NO_SEAT, section_name(*pair)), count
 
 
 def loser_of(measure: str) -> Loser:
+    if measure.startswith("seat"):
+        return "seats"
     if "tonnes" in measure or "_share" in measure:
         return "cargo"
     return "passenger" if "passenger" in measure.partition(":")[0] else "plan"

@@ -21,6 +21,7 @@ from sim.model import Model
 
 BATCH_RUNS = 25
 """A replay's runs are cut into tasks of this many, whatever runs them, so that saved tasks always fit."""
+_SURPLUS = ("demand", "passenger demand", "passenger spread")
 
 
 class Stopped(Exception):
@@ -110,8 +111,8 @@ class ReplayTask:
     def _on_paper(self) -> dict[str, float]:
         measures = measure(self.scenario, self.plan)
         found = {key: value for key in ON_PAPER if (value := getattr(measures, key)) is not None}
-        # Less cargo than a plan has room for is no fault of the plan's.
-        broken = [item for item in check(self.scenario, self.plan).violations if item.rule != "demand"]
+        # Less demand than a plan has room for is no fault of the plan's.
+        broken = [item for item in check(self.scenario, self.plan).violations if item.rule not in _SURPLUS]
         return found | {"broken_rules": len(broken)}
 
 
@@ -124,12 +125,17 @@ class PlanTask:
     scenario: Scenario
     time_limit: float
     manual: Plan | None = None
+    timetable: Plan | None = None
+    """The trains to put parcels on."""
 
     def run(self, stop: threading.Event) -> Plan:
         # OR-Tools takes a second to import, which processes that only replay are spared.
-        from railstudy.planning import optimize
+        from railstudy.planning import optimize, plan_mixed
 
-        if self.manual is None:
+        if self.scenario.settings.mixed.parcels_on:
+            method = "manual" if self.manual else "auto"
+            plan = plan_mixed(self.scenario, self.timetable, method=method, time_limit=self.time_limit, stop=stop)
+        elif self.manual is None:
             plan = optimize(self.scenario, time_limit=self.time_limit, stop=stop)
         else:
             plan = self._by_hand(self.manual, stop)
@@ -142,7 +148,7 @@ class PlanTask:
         from railstudy.planning import complete, optimize
 
         scenario = self.scenario
-        kept = complete(scenario, replace(standing, loads=None, unserved=(), stages=()))
+        kept = complete(scenario, replace(standing, loads=None, seats=None, unserved=(), stages=()))
         options = [kept] if check(scenario, kept).valid else []
         try:
             options.append(optimize(scenario, method="manual", time_limit=self.time_limit, stop=stop))
@@ -152,6 +158,8 @@ class PlanTask:
 
         def merit(plan: Plan) -> tuple[float, float]:
             figures = measure(scenario, plan)
+            if figures.weighted_cost is not None:
+                return 0, -figures.weighted_cost
             if scenario.settings.lines.objective == "profit":
                 return 0, figures.profit or 0
             return round(figures.tonnes_served, 2), -figures.operating_cost
