@@ -1,8 +1,9 @@
 """What a run means for the passengers and the holds of mixed trains."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 from railcore.clock import MINUTE
 from railcore.mixed_measures import seats_of
 from railcore.services import services
-from sim.cargo import Ride
+from sim.bookings import Lot
 from sim.layout import Layout
 from sim.passengers import seat
+from sim.schedule import Visit
 
 
 class MixedGauge:
@@ -38,19 +40,25 @@ class MixedGauge:
             seat_km = sum(seats_of(scenario, train) * train.length_km for train in trains)
             self._seating = {"seated_share": seated / travelling, "seat_use": taken_km / seat_km if seat_km else 0.0}
 
-    def measures(self, arrivals: NDArray[np.int64], rides: Sequence[Ride]) -> dict[str, float]:
-        """A passenger's delay is that of the train where they alight."""
-        found = dict(self._seating)
+    def measures(
+        self, arrivals: NDArray[Any], rides: Iterable[tuple[Lot, Visit, Visit, Any]]
+    ) -> dict[str, NDArray[np.float64]]:
+        """By run. `arrivals` has a row for each visit and a column for each run; a ride's tonnes may be by run too.
+
+        A passenger's delay is that of the train where they alight.
+        """
+        nothing = np.zeros(arrivals.shape[1])
+        found = {key: nothing + value for key, value in self._seating.items()}
         if found:
-            late_s = np.maximum(arrivals[self._visits] - self._planned, 0)
-            found["passenger_minutes"] = float(late_s @ self._passengers) / MINUTE / self._days
+            late_s = np.maximum(arrivals[self._visits] - self._planned[:, None], 0)
+            found["passenger_minutes"] = self._passengers @ late_s / MINUTE / self._days
         if self._hold_km:
             tonne_km = sum(
-                ride.tonnes * self._between(ride.board.trip.train.name, ride.board.position, ride.alight.position)
-                for ride in rides
-                if ride.board.trip.measured
+                tonnes * self._between(board.trip.train.name, board.position, alight.position)
+                for _, board, alight, tonnes in rides
+                if board.trip.measured
             )
-            found["hold_use"] = tonne_km / self._days / self._hold_km
+            found["hold_use"] = np.round(nothing + tonne_km / self._days / self._hold_km, 9)
         return found
 
     def _between(self, train: str, board: int, alight: int) -> float:

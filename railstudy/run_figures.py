@@ -98,7 +98,8 @@ class Gauge:
         self._cargo(figures, outcome)
         self._use(figures, outcome, (departures - arrivals) * self._counts)
         if self.mixed:
-            figures.measures |= self.mixed.measures(arrivals, outcome.rides)
+            columns = self.mixed.measures(arrivals[:, None], outcome.rides)
+            figures.measures |= {key: float(column[0]) for key, column in columns.items()}
         if self.haul:
             others = {key: np.array([value]) for key, value in figures.measures.items()}
             columns = self.haul.measures(others, arrivals[:, None], departures[:, None])

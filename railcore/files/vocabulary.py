@@ -34,6 +34,12 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "cycle": ("交路", "交路名"),
     "latitude": ("lat", "stop lat", "纬度"),
     "longitude": ("lon", "lng", "long", "stop lon", "经度"),
+    "capacity_cars": ("capacity", "daily capacity", "loading capacity", "unloading capacity", "装车能力", "卸车能力"),
+    "demand_cars": ("demand", "需求车数"),
+    "passengers": ("pax", "travellers", "travelers", "passengers a day", "客流", "客流量", "人数"),
+    "earliest": ("earliest departure", "最早发车"),
+    "latest": ("latest departure", "最晚发车"),
+    "track": ("platform", "股道", "Gleis"),
     "key": ("setting", "参数"),
     "value": ("值", "数值"),
 }
@@ -41,6 +47,7 @@ TABLE_SYNONYMS: dict[str, tuple[str, ...]] = {
     "stations": ("车站",),
     "sections": ("区间",),
     "demand": ("需求", "货流"),
+    "passengers": ("passenger demand", "客流"),
     "timetable": ("stop times", "时刻表"),
     "roster": ("交路",),
     "settings": ("scenario", "设置"),
@@ -76,7 +83,7 @@ def units_of(header: str) -> tuple[str, ...]:
         return _UNITS["money"]
     if "_per_" in header:
         return ()
-    if header in ("arrival", "departure", "ready", "deadline", "closes", "opens"):
+    if header in ("arrival", "departure", "ready", "deadline", "closes", "opens", "earliest", "latest"):
         return _UNITS["time"]
     unit = {"tonnes": "t", "latitude": "degrees", "longitude": "degrees"}.get(header, header.rpartition("_")[2])
     return _UNITS.get(unit, ())
