@@ -36,6 +36,8 @@ class FastGauge:
         runs = [RunFigures() for _ in outcomes.exact]
         columns = self._delays(runs, outcomes) | self._causes(runs, outcomes) | self._cargo(outcomes)
         columns |= self._use(runs, outcomes)
+        if self.gauge.mixed:
+            columns |= self.gauge.mixed.measures(outcomes.arrivals, outcomes.cargoes.rides)
         if self.gauge.haul:
             columns = self.gauge.haul.measures(columns, outcomes.arrivals, outcomes.departures)
         for figures, values in zip(runs, np.array(list(columns.values()), float).T.tolist(), strict=True):

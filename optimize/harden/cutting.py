@@ -17,7 +17,8 @@ _PER_SHIFT = 0.002
 _PER_RESERVE = 0.002
 # Planes are taken this far along the way from the best shifts to the program's, which jump about at first.
 _STEP = 0.4
-_GAP = 0.002
+_GAP = 0.004
+_WIDE_GAP = 0.05
 _PROVED = 1e-4
 _NOTHING = 1e-6
 
@@ -26,6 +27,8 @@ class Answer(NamedTuple):
     shifts: Shifts
     """Whole minutes."""
     outcome: Outcome
+    finished: bool
+    """False where time ran out far from the bound."""
 
 
 class Cutter:
@@ -49,30 +52,34 @@ class Cutter:
     def objective(self, shifts: Shifts) -> float:
         return self.lateness.value(shifts) + self._cost_of_change(shifts)
 
-    def solve(self, percent: float, budget: Budget) -> Answer:
-        """Never worse than the plan as it is."""
+    def solve(self, percent: float, budget: Budget, start: Shifts) -> Answer:
+        """Never worse than the plan as it is. `start` keeps the rules and the budget."""
         allowed = self.problem.allowed_min(percent)
         self._program.allow(allowed)
-        best = unmoved = np.zeros(self.problem.events.size)
+        unmoved = np.zeros(self.problem.events.size)
+        best = last = min(unmoved, start, key=self.objective)
         objective, bound, step = self.objective(best), 0.0, _STEP
         history: list[Round] = []
         while found := self._program.solve(budget):
             budget.report()
             bound, columns = found
+            last = columns[: len(best)]
             history.append(Round(len(history) + 1, objective, bound))
             if bound >= objective * (1 - _GAP) - _NOTHING:
                 break
-            trial = best + step * (columns[: len(best)] - best)
+            trial = best + step * (last - best)
             planes = self.lateness.planes(trial)
-            if (value := planes.values.sum() + self._cost_of_change(trial)) < objective:
+            if (value := float(planes.values.sum()) + self._cost_of_change(trial)) < objective:
                 best, objective = trial, value
             if not (cut := self._cut(planes, trial, columns)) and step == 1:
                 break
             step = _STEP if cut else 1
+        best = min(best, last, key=self.objective)
+        finished = bound >= objective * (1 - _WIDE_GAP) - _PROVED
         options = [(self.objective(shifts), shifts) for shifts in (unmoved, *roundings(self.problem, best, allowed))]
         objective, best = min(options, key=lambda option: option[0])
         status: Status = "optimal" if objective <= bound + _PROVED else "feasible"
-        return Answer(best, Outcome(status, objective, min(bound, objective), tuple(history)))
+        return Answer(best, Outcome(status, objective, min(bound, objective), tuple(history)), finished)
 
     def _cost_of_change(self, shifts: Shifts) -> float:
         return float(self._costs @ np.abs(shifts[self._second] - shifts[self._first]))

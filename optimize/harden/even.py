@@ -12,15 +12,15 @@ from railcore.clock import MINUTE
 _PER_SHIFT = 0.001
 
 
-def spread_evenly(problem: Problem, extra_min: Sequence[float], budget: Budget) -> Shifts | None:
+def spread_evenly(problem: Problem, extra_min: Sequence[float], budget: Budget, *, exactly: bool) -> Shifts | None:
     """Every run, stop and wait for a combination grows by the same share, as nearly as the rules allow.
 
-    `extra_min` is what some plan adds to the problem's `planned_times`. Shifts are not whole minutes, so that no
-    rounding spoils the spread. None if there was no time.
+    It adds at most `extra_min` to the problem's `planned_times`, or `exactly` that. Shifts are not whole minutes, so
+    that no rounding spoils the spread. None if there was no time.
     """
     events, plan, program = problem.events, problem.plan.on(problem.day_type), Program(problem)
     share = extra_min[0] / max(problem.planned_times[0][0], 1)
-    program.allow(extra_min, exactly=True)
+    program.allow(extra_min, exactly=exactly)
     spans = [
         (events.own[row.unit_train].arrivals[-1], events.own[row.combined_train].departures[0])
         for row in plan.combinations

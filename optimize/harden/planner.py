@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from optimize.budget import Budget
 from optimize.harden.cutting import Answer, Cutter
 from optimize.harden.even import spread_evenly
@@ -22,6 +24,8 @@ _EVEN_S = 30.0
 
 class Hardened(NamedTuple):
     plan: Plan
+    finished: bool
+    """False where the search ran out of time far from its bound."""
     even: Plan | None
     """None where the plan has no more planned time than before."""
     others: dict[float, Plan]
@@ -41,26 +45,35 @@ def harden_plan(
 ) -> Hardened:
     problem = Problem(scenario, plan, max_shift_min, pinned)
     main = budget.share(_MAIN_SHARE)
+    start = spread_evenly(problem, problem.allowed_min(percent), main.share(0.5), exactly=False)
     for weight in _PASSENGER_WEIGHTS:
         cutter = Cutter(problem, Lateness(problem, samples, weight))
-        answer = cutter.solve(percent, main)
+        answer = cutter.solve(percent, main, np.zeros(problem.events.size) if start is None else start)
         if _spares_passengers(cutter, answer) or not main.left:
             break
     main.report(done=True)
     hardened = _written(problem, answer, percent, budget.spent)
+    extra_min = problem.extra_min(answer.shifts)
     others, rest = {}, budget.share(1, "Trying other budgets")
     for place, other in enumerate(other_percents):
         if rest.left:
             part = rest.share(1 / (len(other_percents) - place))
-            others[other] = _written(problem, cutter.solve(other, part), other, part.spent)
+            spent = zip(problem.allowed_min(other), extra_min, strict=True)
+            share = min([1, *(allowed / extra for allowed, extra in spent if extra > 0)])
+            if (found := cutter.solve(other, part, share * answer.shifts)).finished:
+                others[other] = _written(problem, found, other, part.spent)
     rest.report(done=True)
     # The yardstick is one small program, and is wanted even after the search was stopped.
-    extra_min = problem.extra_min(answer.shifts)
-    shifts = spread_evenly(problem, extra_min, Budget(_EVEN_S)) if extra_min[0] > 0 else None
+    shifts = spread_evenly(problem, extra_min, Budget(_EVEN_S), exactly=True) if extra_min[0] > 0 else None
     if shifts is None:
-        return Hardened(hardened, None, others)
+        return Hardened(hardened, answer.finished, None, others)
     description = f"Plan {plan.name} with {extra_min[0]:,.0f} min more planned time, spread evenly."
-    return Hardened(hardened, replace(_moved(problem, shifts), origin="rule-of-thumb", description=description), others)
+    return Hardened(
+        hardened,
+        answer.finished,
+        replace(_moved(problem, shifts), origin="rule-of-thumb", description=description),
+        others,
+    )
 
 
 def _spares_passengers(cutter: Cutter, answer: Answer) -> bool:

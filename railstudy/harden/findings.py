@@ -14,7 +14,7 @@ _SHOWN = (
     "tonnes_on_time",
     "car_hours",
     "passenger_mean_delay_min",
-    "passenger_delay_min",
+    "passenger_minutes",
     "freight_on_passenger_min",
 )
 _YARDSTICKS = {"even": "the same reserve spread evenly", "manual": "the manual plan"}
@@ -53,7 +53,7 @@ def _changes(against: Kind, comparison: Comparison) -> Iterator[Change]:
 def _headline(comparison: Comparison, points: Mapping[str, Point], delay: Change | None) -> str:
     original, hardened = points["original"], points["hardened"]
     if comparison.plans[0].plan.trains == comparison.plans[1].plan.trains or not delay:
-        return "Hardening found no change worth making, so the plan is as it was."
+        return "Hardening found nothing better, so the plan is as it was."
     extra = hardened.planned_min - original.planned_min
     size = f"{abs(hardened.extra_percent):.1f}% {'more' if extra > 0 else 'less'}"
     cost = f"For {size} planned time ({abs(extra):,.0f} min a day)" if round(extra) else "With the same planned time"

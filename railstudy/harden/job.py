@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from optimize.budget import Budget, stop_on_ctrl_c
@@ -18,7 +19,7 @@ from railstudy.harden.findings import trade
 from railstudy.harden.judging import judge
 from railstudy.harden.result import Hardening
 from railstudy.harden.sampling import sample_days
-from railstudy.planning import TIME_LIMIT_S, complete
+from railstudy.planning import TIME_LIMIT_S, complete, given_plan
 from railstudy.run import manual_plan
 
 BUDGET_PERCENT = 3.0
@@ -59,8 +60,12 @@ def harden(
     samples = sample_days(scenario, plan, seed + _SAMPLE_SEED_AHEAD)
     with stop_on_ctrl_c(clock.stop):
         found = _within_the_rules(scenario, plan, broken, samples, clock, budget, max_shift)
+    if not found.finished:
+        notes.append("The search ended early; a longer time limit may find a better plan.")
     if broken:
         notes.append(f"The imported times break rules ({len(broken):,}). Hardening adds none and worsens none.")
+    if off := sum(any(leg not in scenario.section for leg in pairwise(train.route)) for train in plan.trains):
+        notes.append(f"Runs off the network ({off:,} trains) have no least running time, so they take no reserve.")
     plans = {"hardened": found.plan, "original": plan, "even": found.even, "manual": by_hand}
     named = {name: replace(item, name=name) for name, item in plans.items() if item}
     judged = judge(scenario, named, found.others, runs=runs, seed=seed, workers=workers, progress=progress)
@@ -103,7 +108,10 @@ def _manual(scenario: Scenario, name: str | Path | None, progress: Progress) -> 
     except (InputError, NoPlanError) as error:
         if name or scenario.settings.manual.plan:
             raise
-        return None, [f"There is no manual plan to compare with. {error}"]
+        # Given trains that no roster can work are still the timetable that was made by hand.
+        if (given := given_plan(scenario)) and given.trains:
+            return given, []
+        return None, [f"There is no manual plan to compare with. {str(error).splitlines()[0]}"]
     finally:
         progress(step, 1, 1)
 

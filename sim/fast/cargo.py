@@ -13,6 +13,7 @@ from sim.fast.arrays import Flags, Indexes, Times
 from sim.schedule import Trip, Visit
 
 _NOTHING = 1e-9
+_NO_LIMIT: Floats = np.full(1, np.inf)
 
 
 class Rides(NamedTuple):
@@ -25,11 +26,11 @@ class Rides(NamedTuple):
 class _Loads:
     """One train's cargo, with a row for each position on its way."""
 
-    def __init__(self, size: int, width: int, *, leaves: bool) -> None:
+    def __init__(self, size: int, width: int, *, must_fit: bool) -> None:
         self.aboard = np.zeros(width)
         self.unloads, self.committed = np.zeros((2, size, width))
-        self.handled = np.zeros((size, width)) if leaves else None
-        """Needed only where cargo must fit the stop."""
+        self.handled = np.zeros((size, width)) if must_fit else None
+        """Kept only where unbooked cargo must fit the stops."""
 
     def commit(self, board: int, alight: int, tonnes: Floats) -> None:
         self.committed[board:alight] += tonnes
@@ -67,10 +68,15 @@ class Cargoes:
         tonnes = load.unloads[position]
         load.aboard -= tonnes
         allowed_s = hold.planned_s[position] if position and visit.next is not visit else 0
-        in_time_t = (departure - start + allowed_s) * rate / MINUTE - tonnes if self.leaves else np.full(1, np.inf)
-        booked = self._take_booked(visit, hold, load, departure, in_time_t + TONNE_TOLERANCE)
+        in_time_t = _NO_LIMIT
+        if load.handled is not None:
+            in_time_t = (departure - start + allowed_s) * rate / MINUTE - tonnes * (not hold.overlaps)
+        booked = self._take_booked(
+            visit, hold, load, departure, in_time_t + TONNE_TOLERANCE if self.leaves else _NO_LIMIT
+        )
         extra = self._take_extra(visit, hold, load, departure, in_time_t - booked)
-        needs_s = np.ceil((np.round(tonnes + booked + extra, 9) - TONNE_TOLERANCE) / rate * MINUTE) - allowed_s
+        handled = np.maximum(tonnes, booked + extra) if hold.overlaps else tonnes + booked + extra
+        needs_s = np.ceil((np.round(handled, 9) - TONNE_TOLERANCE) / rate * MINUTE) - allowed_s
         self.doubted |= needs_s > DAY
         duration_s: Times = np.minimum(np.maximum(needs_s, 0), DAY).astype(np.int32)
         if trip.measured:
@@ -80,7 +86,7 @@ class Cargoes:
         return duration_s
 
     def _open(self, trip: Trip, hold: Hold) -> _Loads:
-        load = self.loads[trip] = _Loads(len(trip.visits), len(self.doubted), leaves=self.leaves)
+        load = self.loads[trip] = _Loads(len(trip.visits), len(self.doubted), must_fit=self.leaves or hold.mixed)
         for board, bookings in enumerate(hold.bookings):
             for lot, alight, tonnes in bookings:
                 load.commit(board, alight, tonnes * self.share[lot.number])

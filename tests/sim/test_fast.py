@@ -16,6 +16,8 @@ from railstudy.run_figures import Gauge
 from sim.causes import Cause
 from sim.fast.model import Declined, FastModel
 from sim.model import Model
+from tests import coal_railway as coal
+from tests import mixed_railways as mixed
 from tests.builders import corridor, cycle, demand, load, train
 from tests.sim.random_railways import sloppy_case, valid_case
 from tests.sim.replays import always
@@ -92,6 +94,23 @@ def test_combined_trains_and_headways_that_reach_past_the_train_ahead():
     assert seen["exact"] > 55 and seen[Cause.COMBINATION] > 10 and seen[Cause.HEADWAY] > 10
 
 
+@pytest.mark.parametrize("overlaps", [False, True])
+def test_mixed_trains(overlaps):
+    settings = PLANNED | {"mixed.handling_overlaps": overlaps, "disturbance.demand_cv": 0.5}
+    assert compare_runs(mixed.line(settings), mixed.plan_by_hand(), 40)["exact"] > 35
+
+
+def test_heavy_haul_until_trains_queue_for_tracks_or_wagons():
+    seen = compare_runs(coal.railway(PLANNED), coal.plan(), 40)
+    assert seen["exact"] == 40 and seen[Cause.COMBINATION] > 10
+    for case in (
+        (coal.railway(PLANNED, tracks=1), coal.plan()),
+        (coal.railway(PLANNED | coal.RETURNS), coal.plan_with_empties()),
+    ):
+        with pytest.raises(Declined, match="queue"):
+            FastModel(Model(*case))
+
+
 def pair(settings=None, **tables):
     """T2 stands at B from 3 min after T1 has left."""
     scenario = corridor("ABC", PLANNED | (settings or {}), demand=[demand("A", "C", 50)], **tables)
@@ -109,14 +128,14 @@ def pair(settings=None, **tables):
 )
 def test_runs_whose_premises_fail_go_to_simpy_and_the_result_is_the_same(tables, cause):
     scenario, plan = pair(**tables)
-    mixed = simulate(scenario, plan, runs=80)
+    both = simulate(scenario, plan, runs=80)
     forced = simulate(scenario.with_settings({"replay.engine": "simpy"}), plan, runs=80)
     assert cause in {row.cause for row in forced.causes}
-    assert (mixed.engine, forced.engine, forced.fast_runs) == ("fast", "simpy", 0)
-    assert 5 < mixed.fast_runs < 75
-    assert mixed.measures == forced.measures and mixed.histograms == forced.histograms
+    assert (both.engine, forced.engine, forced.fast_runs) == ("fast", "simpy", 0)
+    assert 5 < both.fast_runs < 75
+    assert both.measures == forced.measures and both.histograms == forced.histograms
     for table in ("causes", "bottlenecks", "station_hours", "station_use", "events"):
-        assert set(getattr(mixed, table)) == set(getattr(forced, table))
+        assert set(getattr(both, table)) == set(getattr(forced, table))
 
 
 @pytest.mark.parametrize(
