@@ -1,7 +1,7 @@
 """The master problem: the allocation, each train's times as if it had the line to itself, and the cuts so far."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -90,11 +90,15 @@ def pooled(part: Problem, budget: Budget) -> Pooled:
     """
     alike = defaultdict(list)
     for run in part.runs:
-        alike[run.route, run.type, run.works, run.units].append(run)
+        alike[run.route, run.type].append(run)
     pools, step_s, running = Allocation(part), part.step_s, 0.0
     costs = pools.model.costs
     for runs in alike.values():
         train = pools.add(run := _merged(runs), len(runs))
+        for column, spans in zip(
+            (train.units, *train.works), zip(*((one.units, *one.works) for one in runs), strict=True), strict=True
+        ):
+            pools.model.lows[column], pools.model.highs[column] = map(sum, zip(*spans, strict=True))
         for index, item in enumerate(run.sections):
             costs[train.works[index]] += part.cost_per_step * item.start_s / step_s
             costs[train.works[index + 1]] += part.cost_per_step * item.stop_s / step_s
@@ -117,6 +121,14 @@ def _merged(runs: Sequence[Run]) -> Run:
     def widest(spans: Sequence[Span]) -> Span:
         return Span(min(span.low for span in spans), max(span.high for span in spans))
 
-    arrivals = tuple(map(widest, zip(*(run.arrivals for run in runs), strict=True)))
-    departures = tuple(map(widest, zip(*(run.departures for run in runs), strict=True)))
-    return replace(runs[0], arrivals=arrivals, departures=departures)
+    def by_station(lists: Iterable[Sequence[Span]]) -> tuple[Span, ...]:
+        return tuple(map(widest, zip(*lists, strict=True)))
+
+    return replace(
+        runs[0],
+        works=by_station(run.works for run in runs),
+        arrivals=by_station(run.arrivals for run in runs),
+        departures=by_station(run.departures for run in runs),
+        units=widest([run.units for run in runs]),
+        freight_cars=widest([run.freight_cars for run in runs]),
+    )

@@ -71,6 +71,7 @@ class Rounding:
         if shares is not None and any(train.run.units.low < train.run.units.high for train in trains):
             self._share_out([train.units for train in trains])
             shares = self._scale(shares)
+        shares = self._within_stop_limit(shares)
         if shares is None or self._round([train.freight_cars for train in trains]) == math.inf:
             return None
         if self._settle_stops(target) > target * (1 + _NOISE):
@@ -99,6 +100,18 @@ class Rounding:
             if self._solve() == math.inf:
                 return None
             shares = {column: float(self._values[column]) for column in shares}
+        return shares
+
+    def _within_stop_limit(self, shares: dict[int, float] | None) -> dict[int, float] | None:
+        """The train with the most stops keeps its busiest, and the others take over what it gives up; and so on."""
+        limit = self._master.problem.scenario.settings.lines.max_stops
+        while shares is not None and limit is not None:
+            train = max(self._master.trains, key=lambda train: sum(self._values[train.works] > _NOTHING))
+            if sum(self._values[train.works[1:-1]] > _NOTHING) <= limit:
+                break
+            ranked = sorted(train.works[1:-1], key=lambda column: (column in self._stops, -self._values[column]))
+            self._lp.pin({column: 0 for column in ranked[limit:] if column in self._stops})
+            shares = self._scale(shares)
         return shares
 
     def _share_out(self, columns: Sequence[int]) -> None:

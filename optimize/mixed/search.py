@@ -13,9 +13,10 @@ from optimize.mixed.problem import Demand, Problem, Run, Span
 from optimize.mixed.rounding import Rounding, Solution, Working
 
 _MOST_TRAINS = 6
-_MOST_AT_FIRST = 24
-# The first solution chooses among this many times the stops that the pooled model makes.
-_WIDER = 2.5
+# More trains than the first figure are dealt into groups of the second, to find a first solution sooner.
+_MOST_AT_FIRST, _GROUP = 24, 14
+# The first solution chooses among so many times the stops that the pooled model makes, and so many more.
+_WIDER, _MORE = 2, 5
 # What it counts for, in travel time, to ask for something that has no timetable.
 _IMPOSSIBLE_S = 10**7
 
@@ -65,22 +66,26 @@ class Search:
         """
         part, pools = self.part, self._pools
         limited = part.scenario.settings.lines.max_stops is not None
-        groups = -(-max(map(len, pools.alike)) // _MOST_AT_FIRST)
+        groups = 1 if len(part.runs) <= _MOST_AT_FIRST else -(-len(part.runs) // _GROUP)
         runs: list[list[Run]] = [[] for _ in range(groups)]
         use: dict[tuple[str, int], float] = {}
         for alike in pools.alike:
             for rank, run in enumerate(_spread(alike)):
                 places = range(len(run.route))
-                wanted = [index for index in places if limited or rank < _WIDER * pools.stops[run.name, index] + groups]
-                runs[rank % groups].append(_restricted(run, wanted, run.units))
+                wanted = [
+                    index
+                    for index in places
+                    if limited or rank < _WIDER * pools.stops[run.name, index] + _MORE * groups
+                ]
+                min(runs, key=len).append(_restricted(run, wanted, run.units))
                 use |= {(run.name, index): 1 / (1 + rank // groups) for index in places}
         workings: dict[str, Working] = {}
         left, units = dict(part.demand), pools.units
         for number, group in enumerate(runs):
             share = len(group) / sum(map(len, runs[number:]))
             own = {key: amount * share for key, amount in left.items()}
-            most = None if units is None else max(round(units * share), sum(run.units.low for run in group))
-            if not (found := Rounding(_with(part, group, own), self._rng, budget, most).solve(use)):
+            cap = None if units is None else max(round(units * share), sum(run.units.low for run in group))
+            if not (found := Rounding(_with(part, group, own), self._rng, budget, cap).solve(use)):
                 return None
             workings |= found.workings
             left = {
