@@ -58,7 +58,7 @@ class MixedGauge:
                 for _, board, alight, tonnes in rides
                 if board.trip.measured
             )
-            found["hold_use"] = np.round(nothing + tonne_km / self._days / self._hold_km, 9)
+            found["hold_use"] = (nothing + tonne_km / self._days / self._hold_km).round(9)
         return found
 
     def _between(self, train: str, board: int, alight: int) -> float:
