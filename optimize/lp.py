@@ -47,4 +47,5 @@ class Lp:
         """The columns' values and the rows' duals."""
         answer = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(answer)
-        return np.array(answer.variable_value), np.array(answer.dual_value)
+        values, duals = answer.variable_value, answer.dual_value
+        return np.fromiter(values, float, len(values)), np.fromiter(duals, float, len(duals))

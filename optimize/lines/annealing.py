@@ -3,7 +3,6 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +47,17 @@ class _Train:
         )
         self.open = np.zeros(len(self.rides), dtype=bool)
         self.handled: Amounts = np.zeros(len(corridor.stations))
+        self.appeal: Amounts = np.zeros(len(corridor.stations))
+
+    def gains(self, duals: Amounts) -> Amounts:
+        """What the duals say that a new stop would gain, at each station where the train has none."""
+        corridor, size, stopping = self.corridor, len(self.appeal), self.appeal == 0
+        room = np.concatenate([[0], np.cumsum(duals[self.hops])])
+        gains = self.offered * np.maximum(
+            duals[corridor.consignments] + room[corridor.alights] - room[corridor.boards], 0
+        )
+        boarding = np.bincount(corridor.boards, gains * stopping[corridor.alights], size)
+        return np.asarray(boarding + np.bincount(corridor.alights, gains * stopping[corridor.boards], size), float)
 
 
 class Annealing:
@@ -144,35 +154,28 @@ class Annealing:
         return (train, stops) if self._allowed(train, stops) else None
 
     def _add(self, duals: Amounts, banned: set[tuple[_Train, Stops]]) -> tuple[_Train, Stops] | None:
-        options = sorted(self._additions(duals), key=lambda option: -option[0])
-        usable = ((train, stops) for _, train, stops in options if (train, stops) not in banned)
-        return next((option for option in usable if self._allowed(*option)), None)
+        merits = np.zeros((len(self._trains), max(len(train.handled) for train in self._trains)))
+        for row, train in zip(merits, self._trains, strict=True):
+            row[: len(train.handled)] = train.gains(duals) * train.appeal
+        merits *= self._noise.uniform(0.4, 1, merits.shape)
+        for place in np.argsort(-merits, axis=None)[: 3 * len(merits)].tolist():
+            number, station = divmod(place, merits.shape[1])
+            if merits[number, station] <= 1e-9:
+                break
+            train = self._trains[number]
+            option = train, tuple(sorted((*train.stops, station)))
+            if option not in banned and self._allowed(*option):
+                return option
+        return None
 
-    def _additions(self, duals: Amounts) -> Iterator[tuple[float, _Train, Stops]]:
-        """What the duals say that each new stop would gain for its cost, blurred a little."""
-        for train in self._trains:
-            corridor, size = train.corridor, len(train.corridor.stations)
-            room = np.concatenate([[0], np.cumsum(duals[train.hops])])
-            gains = (
-                np.maximum(duals[corridor.consignments] + room[corridor.alights] - room[corridor.boards], 0)
-                * train.offered
-            )
-            stopping = np.zeros(size, dtype=bool)
-            stopping[list(train.stops)] = True
-            by_station = np.bincount(corridor.boards, gains * stopping[corridor.alights], size)
-            by_station += np.bincount(corridor.alights, gains * stopping[corridor.boards], size)
-            first, last = (corridor.km[train.stops[end]] if train.stops else 0 for end in (0, -1))
-            km, rates = np.array(corridor.km), self._scenario.rates(self._scenario.settings.train.type)
-            price = self._stop_cost + rates.per_km * (np.maximum(first - km, 0) + np.maximum(km - last, 0))
-            merit = (
-                by_station
-                * ~stopping
-                / (price + rates.per_train * (len(train.stops) < 2))
-                * self._noise.uniform(0.4, 1, size)
-            )
-            for station in np.argsort(-merit)[:3].tolist():
-                if merit[station] > 1e-9:
-                    yield merit[station], train, tuple(sorted((*train.stops, station)))
+    def _appeal(self, corridor: Corridor, stops: Stops) -> Amounts:
+        """For each station, one over the cost of a new stop there; zero where the train stops already."""
+        km, rates = np.array(corridor.km), self._scenario.rates(self._scenario.settings.train.type)
+        first, last = (km[stops[end]] if stops else 0 for end in (0, -1))
+        further = rates.per_km * (np.maximum(first - km, 0) + np.maximum(km - last, 0))
+        appeal: Amounts = 1 / (self._stop_cost + further + rates.per_train * (len(stops) < 2))
+        appeal[list(stops)] = 0
+        return appeal
 
     def _allowed(self, train: _Train, stops: Stops) -> bool:
         if len(stops) < 2:
@@ -204,7 +207,7 @@ class Annealing:
         if least := self._scenario.settings.lines.min_load_factor:
             km = corridor.km[stops[-1]] - corridor.km[stops[0]] if stops else 0
             self._lp.require(train.load_factor, least * capacity_t(self._scenario) * km)
-        train.stops, train.open = stops, served
+        train.stops, train.open, train.appeal = stops, served, self._appeal(corridor, stops)
 
     def _evaluate(self) -> tuple[tuple[float, float], Score]:
         """The cost and penalty that the search goes by, and what counts."""

@@ -1,7 +1,9 @@
 """Line plans where the patterns are too many to list: generate candidates, choose among them, search around that."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from optimize.budget import Budget
 from optimize.lines.annealing import Annealing, Score
@@ -12,7 +14,8 @@ from optimize.lines.problem import line_problem
 from optimize.lines.reach import Reach
 from optimize.lines.rounding import all_stop_trains
 from optimize.pattern import Pattern
-from optimize.solvers import Outcome
+from optimize.solvers import Outcome, watched
+from railcore.progress import silent
 from railcore.scenario import Scenario
 
 # The integer model stays quick while its patterns together offer no more rides than this.
@@ -32,8 +35,12 @@ class GeneratingPlanner:
             part.excluded.append(frequencies)
 
     def solve(self, budget: Budget) -> LineChoice:
-        sizes = [len(part.network.consignments) for part in self._parts]
-        choices = [part.solve(budget.share(sizes[done] / sum(sizes[done:]))) for done, part in enumerate(self._parts)]
+        # The parts go two at a time: most of their work is in CLP and NumPy, which let the other thread run.
+        ordered = sorted(self._parts, key=lambda part: -len(part.network.consignments))
+        quiet = replace(budget, progress=silent)
+        with ThreadPoolExecutor(2) as pool:
+            halves = pool.map(_in_turn, (ordered[::2], ordered[1::2]), (quiet, quiet))
+            choices = watched(lambda: [choice for half in halves for choice in half], budget.stop.set, budget)
         self.carries_most = all(part.left_t == 0 for part in self._parts)
         return together(choices)
 
@@ -41,6 +48,11 @@ class GeneratingPlanner:
         """A bound for every plan: on its profit, or on its cost if it carries this much."""
         left_t = max(sum(part.network.tonnes.sum() for part in self._parts) - tonnes, 0)
         return sum(part.bound(left_t if left_t > 1e-4 else 0) for part in self._parts)
+
+
+def _in_turn(parts: "Sequence[_Part]", budget: Budget) -> list[LineChoice]:
+    sizes = [len(part.network.consignments) for part in parts]
+    return [part.solve(budget.share(sizes[done] / sum(sizes[done:]))) for done, part in enumerate(parts)]
 
 
 class _Part:
@@ -60,7 +72,7 @@ class _Part:
     def solve(self, budget: Budget) -> LineChoice:
         if not self._candidates:
             self._generate(budget.share(0.45))
-        options = [self._second_stage(self._candidates, budget.share(0.1)), self._start, self._rounded]
+        options = [self._second_stage(self._candidates, budget.share(0.05)), self._start, self._rounded]
         searches = [self._search(item) for item in options if item is not None and item not in self.excluded]
         if not searches:
             return LineChoice(Outcome("no solution in time"), Counter())
