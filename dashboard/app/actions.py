@@ -9,7 +9,7 @@ from dashboard.app import questions
 from dashboard.app.address import Address
 from dashboard.app.catalog import SOURCE_FILE
 from dashboard.app.jobs import Job
-from dashboard.app.pages import hardening
+from dashboard.app.pages import combination, hardening
 from dashboard.app.view import View
 from dashboard.app.workspace import RUNS, SCENARIOS, STUDIES, Workspace
 from dashboard.hardening_report import render_hardening
@@ -36,11 +36,11 @@ _MADE_AGAIN = "re-optimized"
 
 def run(view: View) -> Job[Address]:
     workspace, entry, scenario, manual = view.workspace, view.entry, view.scenario, _plan_to_beat(view)
+    method = combination.method(view)
 
     def work(job: Job[Any]) -> Address:
-        found = main_job.run(
-            scenario, manual=manual, time_limit=_time_limit(view), workers=None, progress=job.report, stop=job.stop
-        )
+        asked: dict[str, Any] = {"manual": manual, "method": method, "time_limit": _time_limit(view), "workers": None}
+        found = main_job.run(scenario, **asked, progress=job.report, stop=job.stop)
         job.report("Writing the report", 1, 1)
         files = main_job.run_files(found, render_report(found)) | _source(view)
         workspace.write(folder := workspace.new_folder(RUNS, entry.name), files)

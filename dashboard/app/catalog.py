@@ -79,11 +79,7 @@ class Entry:
     @property
     def plans(self) -> list[PlanEntry]:
         """The latest run's first, as they are the ones to show."""
-        found = [
-            (f"{run.key}/{name}", name, path, run)
-            for run in self.runs
-            for name, path in run.plans.items()
-        ]
+        found = [(f"{run.key}/{name}", name, path, run) for run in self.runs for name, path in run.plans.items()]
         taken, plans = set(self.own), []
         for key, name, path, run in found:
             apart = next(item for item in (name, f"{name} ({run.path.name})", key) if item not in taken)

@@ -76,6 +76,7 @@ def edited(scenario: Scenario, plan: Plan, draft: Draft, *, refit: bool = False)
         loads=loads and tuple(load for load in loads if load.train in trains),
         roster=roster and tuple(duty for duty in roster if duty.train in trains),
         combinations=tuple(row for row in plan.combinations if trains.keys() >= {row.unit_train, row.combined_train}),
+        wagon_sets=tuple(row for row in plan.wagon_sets if trains.keys() >= set(row.trains)),
         unserved=(),
         stages=(),
     )

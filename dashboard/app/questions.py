@@ -26,6 +26,9 @@ SLIDERS = {
     "demand": Slider(0.5, 2.5, 0.05, (0.8, 1.6)),
     "capacity": Slider(0.5, 1.5, 0.05, (0.6, 1)),
     "handling": Slider(0.25, 2, 0.05, (0.4, 1.2)),
+    "loading": Slider(0.25, 1.5, 0.05, (0.4, 1)),
+    "unloading": Slider(0.25, 1.5, 0.05, (0.6, 1)),
+    "tracks_out": Slider(0, 10, 1, (0, 2)),
     "running_time": Slider(0.8, 1.5, 0.05, (1, 1.2)),
     "headway": Slider(0.5, 3, 0.1, (1, 3)),
     "passenger": Slider(0, 2, 0.1, (0.6, 1.4)),
@@ -39,6 +42,10 @@ def factors(view: View) -> list[str]:
     """Those that can make a difference in this scenario."""
     scenario = view.scenario
     applies = dict.fromkeys(("demand", "capacity", "handling"), bool(scenario.offered))
+    applies["demand"] = scenario.has_demand
+    applies["loading"] = any(row.capacity_cars for row in scenario.loading)
+    applies["unloading"] = any(row.capacity_cars for row in scenario.unloading)
+    applies["tracks_out"] = scenario.traffic == "heavy haul" and any(row.tracks for row in scenario.stations)
     applies |= dict.fromkeys(("running_time", "headway", "blockage"), bool(scenario.sections))
     applies["passenger"] = bool(scenario.fixed_trains)
     applies["units_out"] = any(plan.roster for plan in view.plans)

@@ -10,7 +10,7 @@ from dashboard.app import controls, parts
 from dashboard.app.address import Address
 from dashboard.app.controls import dmc
 from dashboard.app.jobs import Job, Pending, for_user
-from dashboard.app.pages import cargo, compare, data, diagram, hardening, home, reliability, units, what_if
+from dashboard.app.pages import cargo, combination, compare, data, diagram, hardening, home, reliability, units, what_if
 from dashboard.app.parts import Part
 from dashboard.app.view import NO_PLAN, View
 from dashboard.figures.look import FONT
@@ -27,6 +27,10 @@ PAGES: dict[str, tuple[str, Callable[[View], Part]]] = {
     "hardening": ("Hardening", hardening.page),
     "what-if": ("What-if", what_if.page),
     "data": ("Data", data.page),
+}
+# Heavy haul has no loads and no roster.
+_HEAVY_HAUL_PAGES = {key: page for key, page in PAGES.items() if key != "units"} | {
+    "cargo": ("Combination", combination.page)
 }
 _NEED_NO_PLAN = ("", "diagram", "data")
 _BLUES = "#e6f2fa #cfe5f4 #a3cdea #73b3df #4a9dd5 #2b8bca #0067a8 #005c96 #0b70b0 #004672"
@@ -55,7 +59,11 @@ def frame() -> Part:
 def render(view: View) -> tuple[Part, Part, Part, Part, dict[str, Any]]:
     """The tabs, the bar, the jobs, the page, and the title and spelled-out choices for the browser."""
     name = view.address.page
-    title, draw = PAGES.get(name, ("No such page", _no_such_page))
+    pages = PAGES
+    with suppress(RailplanError):
+        if (name or view.address.get("scenario")) and view.scenario.traffic == "heavy haul":
+            pages = _HEAVY_HAUL_PAGES
+    title, draw = (PAGES | pages).get(name, ("No such page", _no_such_page))
     try:
         page = draw(view) if name in _NEED_NO_PLAN or name not in PAGES or view.chosen else _no_plans(view)
     except Pending as pending:
@@ -69,7 +77,7 @@ def render(view: View) -> tuple[Part, Part, Part, Part, dict[str, Any]]:
             title = f"{title} · {view.entry.title}"
             link = link.changed(scenario=view.entry.key, baseline=None, plan=None)
             link = view.link
-    tabs = [parts.link(label, link.on(key), "open" * (key == name)) for key, (label, _) in PAGES.items()]
+    tabs = [parts.link(label, link.on(key), "open" * (key == name)) for key, (label, _) in pages.items()]
     spelled = {key: link.get(key) for key in ("scenario", "baseline", "plan") if name and link.get(key)}
     shown = {"title": f"{title} · Railplan", "page": name, "spelled": spelled}
     return tabs, _bar(view) if name else None, _jobs(view, link), html.Div(page, className="stack"), shown
@@ -156,6 +164,7 @@ def _run_button(view: View) -> Part:
     form = [
         parts.soft("Makes a plan, replays it beside the one to beat, and saves both with a report."),
         controls.select(controls.noted("beat"), "Plan to beat", plans, view.address.one_of("beat", [*plans]), **inside),
+        combination.method_choice(view, **inside),
         controls.number(controls.noted("limit"), "Time limit (s)", limit, 1, 86_400, w=210),
         controls.action("Start", "run", place="bar", main=True),
     ]

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.look import CLOCK_MARGIN, PLAIN, Look, blank, clock_axis, faded, figure, label, row_axis, safe
 from dashboard.figures.paths import WHOLE_DAY, Hours, day_shifts
+from railcore.check.heavy_haul import as_they_stand
 from railcore.clock import DAY, HOUR, format_clock, seconds
 from railcore.occupation import Stand, stands
 from railcore.plan import Plan
@@ -26,7 +27,8 @@ def track_occupancy(
     day_type: DayType = "weekday",
 ) -> go.Figure:
     """Plans name no tracks, so each train takes the first free one. One beyond the last track is red."""
-    trains = [train for train in (*scenario.fixed_trains, *plan.trains) if train.runs_on(day_type)]
+    own = as_they_stand(scenario, plan) if scenario.traffic == "heavy haul" else plan.trains
+    trains = [train for train in (*scenario.fixed_trains, *own) if train.runs_on(day_type)]
     here = [stand for train in trains for stand in stands(scenario, train) if stand.station == station]
     placed = _on_tracks(here, hours, seconds(scenario.settings.headway.track_gap_min))
     if not placed:
@@ -34,8 +36,8 @@ def track_occupancy(
     limit, used = scenario.station[station].tracks, max(track for track, _, _ in placed) + 1
     layers: dict[str, list[tuple[int, int, Stand]]] = {"fixed": [], "plan": [], "over": []}
     for item in placed:
-        over, own = limit is not None and item[0] >= limit, item[2].train.name in plan.train
-        layers["over" if over else "plan" if own else "fixed"].append(item)
+        over, planned = limit is not None and item[0] >= limit, item[2].train.name in plan.train
+        layers["over" if over else "plan" if planned else "fixed"].append(item)
     styles = {
         "fixed": ("Fixed trains", look.theme.muted),
         "plan": (label(plan.name), look.colour(plan.name)),

@@ -80,7 +80,7 @@ def reserve_by_train(original: Plan, hardened: Plan, look: Look) -> go.Figure:
         )
         for part, title in enumerate(titles)
     ]
-    marker = {"symbol": "diamond-open", "size": 9, "color": look.theme.ink}
+    marker = {"symbol": "diamond", "size": 9, "color": look.theme.paper, "line": {"color": look.theme.ink, "width": 1}}
     moved = {"name": "Departure moved", "hovertemplate": "Departure %{x:+.0f} min<extra></extra>"}
     traces.append(go.Scatter(x=[changes[name][2] for name in names], y=rows, mode="markers", marker=marker, **moved))
     across = {"title": {"text": "Change (min)"}, "zeroline": True, "zerolinecolor": look.theme.muted}

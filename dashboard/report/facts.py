@@ -25,6 +25,17 @@ _CARGO_SETTINGS = (
     ("lines.objective", "Objective of the line plan", ""),
     ("lines.max_stops", "Most stops on the way", ""),
 )
+_HEAVY_HAUL_SETTINGS = (
+    ("heavy_haul.tonnes_per_car", "Payload of a car", "t"),
+    ("heavy_haul.line_use", "Share of the line's time to fill", ""),
+    ("heavy_haul.arrivals_from", "Unit trains arrive from", "clock"),
+    ("heavy_haul.arrivals_until", "Unit trains arrive until", "clock"),
+    ("heavy_haul.departures_from", "Combined trains leave from", "clock"),
+    ("heavy_haul.departures_until", "Combined trains leave until", "clock"),
+    ("heavy_haul.empty_returns", "Empty trains planned", ""),
+    ("costs.per_train", "Cost of a train whose type has none", "money"),
+    ("costs.per_km", "Cost of a train-km", "money"),
+)
 _COST_SETTINGS = (
     ("costs.per_train", "Cost of a train", "money"),
     ("costs.per_km", "Cost of a train-km", "money"),
@@ -81,6 +92,8 @@ def extent(scenario: Scenario) -> list[str]:
         parts.append(f"{sum(section.length_km for section in scenario.sections):,.0f} km")
     if scenario.offered:
         parts.append(f"{sum(scenario.offered.values()):,.0f} t offered a day")
+    if scenario.unloading:
+        parts.append(f"{sum(row.demand_cars for row in scenario.unloading):,.0f} cars wanted a day")
     if scenario.fixed_trains:
         parts.append(count(len(scenario.fixed_trains), "fixed train"))
     return parts
@@ -90,7 +103,7 @@ def standing(item: ComparedPlan) -> str:
     """In place of a verdict, for a plan that is compared with none."""
     measures, broken = item.measures, len(item.check.violations)
     does = f"runs {count(measures.trains, 'train')} a day" if measures.trains else "runs no trains"
-    if item.plan.loads and measures.tonnes_offered:
+    if (item.plan.loads or measures.cars) and measures.tonnes_offered:
         does += f", carries {number(measures.tonnes_served)} of {number(measures.tonnes_offered)} t"
     rules = f"breaks the rules in {count(broken, 'place')}" if broken else "breaks no rule"
     return f"Plan {item.name} {does} and {rules}."
@@ -125,10 +138,12 @@ def cost_items(comparison: Comparison) -> Iterator[tuple[str, list[float]]]:
 def key_settings(comparison: Comparison) -> Iterator[Setting]:
     """Those that bear on these plans, without the limits that are not set."""
     scenario, plans = comparison.scenario, [item.plan for item in comparison.plans]
+    heavy = scenario.traffic == "heavy haul"
     for key, name, unit in (
         *_CARGO_SETTINGS * bool(scenario.offered),
-        *_COST_SETTINGS,
-        *_TIME_SETTINGS * (bool(scenario.sections) and any(plan.trains for plan in plans)),
+        *_HEAVY_HAUL_SETTINGS * heavy,
+        *_COST_SETTINGS * (not heavy),
+        *_TIME_SETTINGS * (not heavy and bool(scenario.sections) and any(plan.trains for plan in plans)),
         *_ROSTER_SETTINGS * any(plan.roster for plan in plans),
     ):
         value = reduce(getattr, key.split("."), scenario.settings)

@@ -13,10 +13,11 @@ from dashboard.figures.convergence import convergence, stepwise
 from dashboard.figures.look import Look
 from dashboard.report import facts
 from railstudy.comparison import ComparedPlan, Comparison, Difference, Figure, MeasureRow
+from railstudy.measure_rows import money_digits
 
 _COST = ("operating_cost", "revenue", "profit")
-_FLEET = ("units", "inspections", "empty_runs", "empty_km", "load_factor", "spare_swaps")
-_RUNNING = ("trains", "train_km", "working_stops", "train_minutes")
+_FLEET = ("units", "wagon_sets", "inspections", "empty_runs", "empty_km", "load_factor", "spare_swaps")
+_RUNNING = ("trains", "combined_trains", "train_km", "working_stops", "train_minutes")
 
 
 def page(view: View) -> Part:
@@ -110,7 +111,9 @@ def _measures(title: str, rows: Sequence[MeasureRow], comparison: Comparison, lo
                 cells += ["–", ""]
         lines.append(cells)
         for name, costs in facts.cost_items(comparison) if row.key == "operating_cost" else ():
-            texts = [f"{cost:,.0f}" for cost in costs] + [facts.signed(costs[-1] - costs[0]), ""] * (len(costs) - 1)
+            digits = max(map(money_digits, costs))
+            texts = [f"{cost:,.{digits}f}" for cost in costs]
+            texts += [facts.signed(costs[-1] - costs[0], digits), ""] * (len(costs) - 1)
             lines.append([html.Span(text, className="soft item") for text in (name, *texts)])
     header = ["", *(parts.plan_name(item.name, look) for item in plans), *["Difference", ""] * (len(plans) - 1)]
     return parts.card(title, parts.table(header, lines, figures_from=1, look="measures"), note=note)

@@ -18,6 +18,10 @@ from railcore.scenario import Scenario
 
 def page(view: View) -> Part:
     scenario = view.scenario
+    if scenario.traffic == "heavy haul":
+        advice = "It is in the table unloading: download the workbook, change it and upload it. A what-if scales it."
+        download = parts.link("Download", view.link.on("data", tab="download"), "button main")
+        return parts.empty("Heavy haul's demand is in cars", advice, download)
 
     def one_of(field: str, names: list[str]) -> dict[str, Any]:
         return {

@@ -27,6 +27,8 @@ _OF_A_CASE = (
     "on_time_share",
     "delivered_share",
     "backlog_tonnes",
+    "car_hours",
+    "unloading_wait_min",
     "punctuality",
     "mean_delay_min",
     "worst_delay_min",

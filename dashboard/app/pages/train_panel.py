@@ -45,9 +45,18 @@ def facts(view: View, plan: Plan, train: Train) -> Part:
         ),
     ]
     body.append(parts.table(("Stops", "Arrives", "Leaves"), stops, figures_from=1))
-    if own:
+    if own and view.scenario.traffic == "heavy haul":
+        body.append(html.Div(_joins(plan, train)))
+    elif own:
         body += [html.Div(_unit(view, plan, train)), html.Div(_loads(view, plan, train), className="later")]
     return body
+
+
+def _joins(plan: Plan, train: Train) -> list[Part]:
+    joined = next((row.combined_train for row in plan.combinations if row.unit_train == train.name), train.name)
+    units = [plan.train[row.unit_train] for row in plan.combinations if row.combined_train == joined]
+    rows = [(unit.name, unit.origin, format_clock(unit.arrival)) for unit in units]
+    return [parts.table((f"Units of {joined}", "From", "In"), rows, figures_from=2)] if rows else []
 
 
 def _loads(view: View, plan: Plan, train: Train) -> list[Part]:

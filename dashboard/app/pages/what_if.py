@@ -54,7 +54,7 @@ def _case(view: View) -> tuple[list[Part], list[Part]]:
         for name in questions.factors(view)
     ]
     buttons = [controls.action("Replay the plans", "case", main=True)]
-    buttons += [controls.action("Re-optimize for this case", "reoptimize")] * bool(view.scenario.offered)
+    buttons += [controls.action("Re-optimize for this case", "reoptimize")] * view.scenario.has_demand
     return sliders, buttons
 
 

@@ -12,6 +12,7 @@ from dashboard.app.workspace import Workspace
 from railcore.files.writing import save_scenario
 from railcore.network import Section
 from railcore.plan import Line, Plan
+from tests import coal_railway as coal
 from tests.builders import corridor, cycle, train
 from tests.dashboard.app.folders import MINE, SMALL, view_of
 
@@ -27,6 +28,10 @@ SHAPES = {
     "lines-and-times": (SMALL, [LINES, MINE]),
     "no-demand-or-roster": (corridor(), [Plan("bare", MINE.trains)]),
     "no-sections": (corridor(sections=[]), [Plan("trips", TRIPS, roster=cycle("T1 T2"))]),
+    "heavy-haul": (
+        coal.railway(coal.RETURNS, tracks=2),
+        [coal.plan_with_empties(), replace(coal.plan(), name="loose", combinations=())],
+    ),
     "fork": (
         corridor("ABCD", sections=FORK),
         [Plan("one", MINE.trains), Plan("two", (train("T9", "D 10:00, B 10:30"),))],
