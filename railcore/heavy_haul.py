@@ -70,7 +70,8 @@ class HeavyHaulSettings(Group):
     empty_returns: bool = Field(default=False, description="Whether empty trains and wagon sets are planned too.")
     split_min: Minutes = Field(default=60, description="Time to split an empty train at the combination station.")
     service_plan: str = Field(
-        default="", description="A plan whose trains the optimizer is to combine and time. Blank: it chooses them."
+        default="",
+        description="The plan under `plans/` whose trains are to be combined and timed. Blank: the cheapest.",
     )
 
     @model_validator(mode="after")

@@ -13,8 +13,9 @@ from optimize.heavy_haul.record import Record
 from optimize.heavy_haul.runs import Railway
 from optimize.heavy_haul.service import Counts, Service, cost_of, fullness, plan_service
 from optimize.solvers import Outcome
-from railcore.errors import NoPlanError
-from railcore.files.plan_reader import load_plan
+from railcore.errors import InputError, NoPlanError, did_you_mean
+from railcore.errors import Problem as Fault
+from railcore.files.plan_reader import load_plan, plan_names
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 
@@ -47,8 +48,8 @@ METHODS: dict[str, Callable[[Record], None]] = {
 
 
 def plan(scenario: Scenario, budget: Budget, method: str, lines_only: bool) -> Plan:
-    if name := scenario.settings.heavy_haul.service_plan:
-        given = load_plan(scenario, name)
+    if scenario.settings.heavy_haul.service_plan:
+        given = _named_plan(scenario)
         if lines_only:
             return line_plan(railway := Railway(scenario), counts_of(railway, given))
         return replace(retimed(scenario, given, budget, method), description=f"The trains of plan {given.name}.")
@@ -104,6 +105,15 @@ def completed(scenario: Scenario, given: Plan, budget: Budget) -> Plan:
     return replace(made, name=given.name, origin=given.origin, description=given.description, notes=notes)
 
 
+def _named_plan(scenario: Scenario) -> Plan:
+    """One of the scenario's own: a setting that came with an upload must not reach other files."""
+    name, own = scenario.settings.heavy_haul.service_plan, plan_names(scenario)
+    if name not in own:
+        fix = did_you_mean(name, own, "put the plan under the scenario's plans/ and give its name")
+        raise InputError(Fault("heavy_haul.service_plan", f"the scenario has no plan '{name}'", fix))
+    return load_plan(scenario, name)
+
+
 def _keeps_its_ends(scenario: Scenario, given: Plan) -> bool:
     """Whether every train that is joined runs where its type should."""
     known = {(run.route[0], run.route[-1], run.type): run.inbound for run in Railway(scenario).runs}
@@ -115,9 +125,9 @@ def _keeps_its_ends(scenario: Scenario, given: Plan) -> bool:
 
 
 def _service(railway: Railway, budget: Budget, fullest: float) -> Service:
-    service = plan_service(railway, _at_least(budget.share(0.3, "Choosing the trains")), fullest)
+    service = plan_service(railway, _at_least(budget.share(0.5, "Choosing the trains")), fullest)
     if service is None:
-        raise NoPlanError("No service plan was found in time.")
+        raise NoPlanError("No service plan was found in time. Allow more with --time-limit.")
     if not service.counts and fullest < 1:
         raise NoPlanError(
             "No timetable was found for even one train: see that the hours and tracks leave room for one."

@@ -30,33 +30,36 @@ class Service:
 def plan_service(railway: Railway, budget: Budget, fullest: float = 1) -> Service | None:
     """Most demand met, then least cost, then fewest car-hours in prospect, then loading spread most evenly.
 
-    No section and no set of tracks is filled beyond the share `fullest`.
+    No section and no set of tracks is filled beyond the share `fullest`. None if the time runs out first.
     """
     model = _Model(railway, fullest)
-    mip, values = model.mip, list[float]()
-    short = [(1.0, variable) for variable in model.short]
+    mip, short = model.mip, [(1.0, variable) for variable in model.short]
     cost = [(cost_of(railway, run), count) for run, count in model.trains.items()]
-    outcomes = []
-    for terms in (short, cost):
-        mip.minimize(terms)
-        outcome, found = mip.solve(budget.share(0.5), hint=values)
-        if not (values := found or values):
+    # Most railways can meet their demand, which spares the search for the least shortfall.
+    shortfall = mip.row(short, high=0)
+    mip.minimize(cost)
+    outcome, values = mip.solve(budget.share(0.7))
+    proved = outcome.status == "optimal"
+    if not values:
+        mip.bound(shortfall)
+        mip.minimize(short)
+        least, values = mip.solve(budget.share(0.6))
+        if not values:
             return None
-        reached = _value(terms, values)
-        mip.row(terms, high=reached + _TOLERANCE * max(1, reached))
-        outcomes.append(outcome)
-    for tie_break in (model.car_hours, model.busiest_mine):
+        mip.bound(shortfall, high=_with_tolerance(short, values))
+        mip.minimize(cost)
+        outcome, cheaper = mip.solve(budget.share(0.5), hint=values)
+        values, proved = cheaper or values, least.status == outcome.status == "optimal"
+    mip.row(cost, high=_with_tolerance(cost, values))
+    for tie_break, gap in ((model.car_hours, 0), (model.busiest_mine, _TIE_GAP)):
         mip.minimize(terms := tie_break())
-        if found := mip.solve(budget.share(0.5), gap=_TIE_GAP * (tie_break != model.car_hours), hint=values)[1]:
-            values = found
-            mip.row(terms, high=_value(terms, values) * (1 + _TOLERANCE))
-        else:
+        if not (found := mip.solve(budget.share(0.3), gap=gap, hint=values)[1]):
             break
+        mip.row(terms, high=_with_tolerance(terms, values := found))
     counts = {run: count for run, variable in model.trains.items() if (count := round(values[variable]))}
     total = sum(cost_of(railway, run) * count for run, count in counts.items())
-    proved = all(outcome.status == "optimal" for outcome in outcomes)
-    bound = total if proved else outcomes[1].bound
-    return Service(counts, Outcome("optimal" if proved else "feasible", total, bound), _value(short, values))
+    outcome = Outcome("optimal", total, total) if proved else Outcome("feasible", total, outcome.bound)
+    return Service(counts, outcome, _value(short, values)) if counts or proved else None
 
 
 def cost_of(railway: Railway, run: Run) -> float:
@@ -99,6 +102,10 @@ def _users(runs: Sequence[Run]) -> dict[Leg, list[Run]]:
 
 def _value(terms: Sequence[tuple[float, Variable]], values: Sequence[float]) -> float:
     return sum(factor * round(values[variable], 6) for factor, variable in terms)
+
+
+def _with_tolerance(terms: Sequence[tuple[float, Variable]], values: Sequence[float]) -> float:
+    return (reached := _value(terms, values)) + _TOLERANCE * max(1, reached)
 
 
 class _Model:

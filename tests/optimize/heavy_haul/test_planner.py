@@ -115,6 +115,13 @@ def test_a_mix_whose_units_do_not_add_up_is_refused():
         complete(railway(), mix)
 
 
+def test_the_service_plan_is_one_of_the_scenario_s_own():
+    named = DAQIN.with_settings({"heavy_haul.service_plan": "published"})
+    assert measure(DAQIN, optimize(named, until="service")).operating_cost == 124.4
+    with pytest.raises(InputError, match="the scenario has no plan"):
+        optimize(DAQIN.with_settings({"heavy_haul.service_plan": str(DAQIN.path / "plans" / "published")}))
+
+
 def test_a_given_timetable_is_fitted_with_the_wagon_sets_worked_out_by_hand():
     fitted = complete(railway(RETURNS), plan())
     assert check(railway(RETURNS), fitted).valid
