@@ -112,9 +112,13 @@ def _composed(scenario: Scenario, plan: Plan, found: Sequence[Service]) -> Itera
     seats = defaultdict(list)
     for row in plan.seats or ():
         seats[row.train].append(row)
+    passenger = {service.type for service in found if scenario.train_type[service.type].passenger}
+    if rules.parcels_on and not passenger:
+        # An import does not always know which trains carry passengers; the setting says that these do.
+        passenger = {service.type for service in found}
     for service in found:
         name = service.name
-        if service.train and (name in given or name in listed or scenario.train_type[service.type].passenger):
+        if service.train and (name in given or name in listed or service.type in passenger):
             cars = given.get(name) or Composition(name, listed.get(name) or rules.unit_cars)
             service = replace(
                 service,

@@ -54,7 +54,7 @@ PAPER_MEASURES = {
     "passengers_served": Measure("Passengers seated", "a day", "higher"),
     "passengers_unserved": Measure("Passengers left behind", "a day", "lower", headline=True, optional=True),
     "seat_use": Measure("Planned seat use", "%", None, 1),
-    "journey_min": Measure("Journey time of a passenger", "min", "lower", 1),
+    "journey_min": Measure("Journey time of a passenger", "min", "lower", 1, headline=True),
 }
 
 REPLAY_MEASURES = {
@@ -141,6 +141,8 @@ def _row(
     given = [value for value in values if value]
     if not given or (measure.optional and not any(value.mean for value in given)):
         return
+    if min(abs(value.mean) for value in given) >= 100_000:
+        measure = replace(measure, digits=0)
     on_paper, baseline = source == "paper", values[0]
     figures = tuple(_figure(value, measure, measure.digits, "", on_paper) if value else None for value in values)
     differences = [

@@ -57,7 +57,7 @@ def train_from(scenario: Scenario, name: str, rows: Sequence[Cells], like: Train
 
 
 def edited(scenario: Scenario, plan: Plan, draft: Draft, *, refit: bool = False) -> Plan:
-    """With `refit`, without the loads and roster, so that the best ones are fitted when the plan is opened."""
+    """With `refit`, without the loads, seats and roster, so that the best ones are fitted when the plan is opened."""
     trains, problems = dict(plan.train), list[Problem]()
     for name, change in draft.items():
         if change is None:
@@ -77,6 +77,9 @@ def edited(scenario: Scenario, plan: Plan, draft: Draft, *, refit: bool = False)
         roster=roster and tuple(duty for duty in roster if duty.train in trains),
         combinations=tuple(row for row in plan.combinations if trains.keys() >= {row.unit_train, row.combined_train}),
         wagon_sets=tuple(row for row in plan.wagon_sets if trains.keys() >= set(row.trains)),
+        compositions=tuple(row for row in plan.compositions if row.train in trains),
+        seats=None if refit else plan.seats and tuple(row for row in plan.seats if row.train in trains),
+        tracks=() if refit else tuple(row for row in plan.tracks if row.train not in draft),
         unserved=(),
         stages=(),
     )

@@ -24,6 +24,7 @@ class Slider:
 
 SLIDERS = {
     "demand": Slider(0.5, 2.5, 0.05, (0.8, 1.6)),
+    "passenger_demand": Slider(0.5, 2, 0.05, (0.8, 1.4)),
     "capacity": Slider(0.5, 1.5, 0.05, (0.6, 1)),
     "handling": Slider(0.25, 2, 0.05, (0.4, 1.2)),
     "loading": Slider(0.25, 1.5, 0.05, (0.4, 1)),
@@ -43,6 +44,7 @@ def factors(view: View) -> list[str]:
     scenario = view.scenario
     applies = dict.fromkeys(("demand", "capacity", "handling"), bool(scenario.offered))
     applies["demand"] = scenario.has_demand
+    applies["passenger_demand"] = scenario.traffic == "mixed" and bool(scenario.passengers)
     applies["loading"] = any(row.capacity_cars for row in scenario.loading)
     applies["unloading"] = any(row.capacity_cars for row in scenario.unloading)
     applies["tracks_out"] = scenario.traffic == "heavy haul" and any(row.tracks for row in scenario.stations)

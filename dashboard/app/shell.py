@@ -10,7 +10,19 @@ from dashboard.app import controls, parts
 from dashboard.app.address import Address
 from dashboard.app.controls import dmc
 from dashboard.app.jobs import Job, Pending, for_user
-from dashboard.app.pages import cargo, combination, compare, data, diagram, hardening, home, reliability, units, what_if
+from dashboard.app.pages import (
+    cargo,
+    combination,
+    compare,
+    data,
+    diagram,
+    hardening,
+    home,
+    mixed,
+    reliability,
+    units,
+    what_if,
+)
 from dashboard.app.parts import Part
 from dashboard.app.view import NO_PLAN, View
 from dashboard.figures.look import FONT
@@ -32,6 +44,7 @@ PAGES: dict[str, tuple[str, Callable[[View], Part]]] = {
 _HEAVY_HAUL_PAGES = {key: page for key, page in PAGES.items() if key != "units"} | {
     "cargo": ("Combination", combination.page)
 }
+_PAGES_OF = {"heavy haul": _HEAVY_HAUL_PAGES, "mixed": PAGES | {"units": ("Seats and tracks", mixed.page)}}
 _NEED_NO_PLAN = ("", "diagram", "data")
 _BLUES = "#e6f2fa #cfe5f4 #a3cdea #73b3df #4a9dd5 #2b8bca #0067a8 #005c96 #0b70b0 #004672"
 _GREYS = "#e9edf3 #c9d1dc #a3aebd #7d8999 #3b4554 #2e3642 #232a34 #1a1f27 #14181e #0f1217"
@@ -61,8 +74,8 @@ def render(view: View) -> tuple[Part, Part, Part, Part, dict[str, Any]]:
     name = view.address.page
     pages = PAGES
     with suppress(RailplanError):
-        if (name or view.address.get("scenario")) and view.scenario.traffic == "heavy haul":
-            pages = _HEAVY_HAUL_PAGES
+        if name or view.address.get("scenario"):
+            pages = _PAGES_OF.get(view.scenario.traffic, PAGES)
     title, draw = (PAGES | pages).get(name, ("No such page", _no_such_page))
     try:
         page = draw(view) if name in _NEED_NO_PLAN or name not in PAGES or view.chosen else _no_plans(view)

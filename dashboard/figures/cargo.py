@@ -39,7 +39,7 @@ def stop_patterns(
         examples.setdefault(service.stops, service)
     shown = sorted(
         (examples[stops] for stops, _ in counts.most_common(_MOST_ROWS)),
-        key=lambda item: (not _runs_down(item, route), -counts[item.stops], -len(item.stops)),
+        key=lambda item: (not runs_down(item, route), -counts[item.stops], -len(item.stops)),
     )
     lines, dots = Strokes(), Strokes()
     for row, service in enumerate(shown):
@@ -74,18 +74,18 @@ def load_profiles(
         return blank("This plan gives no loads.", look)
     shown = sorted(
         sorted(running, key=lambda item: -item.tonne_km())[:_MOST_ROWS],
-        key=lambda item: (not _runs_down(item, route), item.train.departure if item.train else 0, item.name),
+        key=lambda item: (not runs_down(item, route), item.train.departure if item.train else 0, item.name),
     )
     bars: dict[str, list[Any]] = defaultdict(list)
     dots = Strokes()
     for row, service in enumerate(shown):
-        capacity = service.count * scenario.rates(service.type).capacity_t
+        capacity = service.count * service.capacity_t
         for leg, tonnes in zip(pairwise(service.route), service.on_board(), strict=True):
             if leg in route.legs:
                 bars["x"].append(_middle(route, leg))
                 bars["base"].append(row + _FULL_ROW / 2)
                 bars["share"].append(min(tonnes / capacity, 1) if capacity else 0)
-                bars["tonnes"].append(f"{tonnes:,.0f}")
+                bars["tonnes"].append(f"{tonnes:,.{int(0 < tonnes < 10 and capacity < 50)}f}")
                 bars["over"].append(round(tonnes - capacity, 3) > 0)
                 bars["name"].append(service.name)
                 place = f"{safe(leg[0])} → {safe(leg[1])}"
@@ -132,7 +132,7 @@ def section_loads(
         return blank("No train of this plan runs on this route.", look)
     if plan.loads is None:
         return blank("This plan gives no loads.", look)
-    carried, capacity = _by_section(scenario, running)
+    carried, capacity = _by_section(running)
     legs = [*pairwise(route.stations), *pairwise(route.stations[::-1])]
     signs = [1 if route.place[end] > route.place[start] else -1 for start, end in legs]
     words = [f"{safe(leg[0])} → {safe(leg[1])}<br>{carried[leg]:,.1f} t of {capacity[leg]:,.0f} t" for leg in legs]
@@ -147,9 +147,7 @@ def section_loads(
             ("load", "Carried", carried, faded(look.colour(plan.name), 0.5)),
         )
     ]
-    others = [
-        table for other in beside for table in _by_section(scenario, _running(scenario, other, route, day_type)[1])
-    ]
+    others = [table for other in beside for table in _by_section(_running(scenario, other, route, day_type)[1])]
     most = max(table[leg] for table in (carried, capacity, *others) for leg in legs) or 1
     step = next(step for size in (1, 2, 5, 10) if (step := size * 10 ** floor(log10(most / 3))) >= most / 3)
     ticks = [step * place for place in range(-3, 4) if step * abs(place) <= most]
@@ -166,14 +164,14 @@ def section_loads(
     return _by_station(traces, look, route, axis, 220).update_layout(annotations=ways, shapes=[zero])
 
 
-def _by_section(scenario: Scenario, running: Sequence[Service]) -> tuple[dict[Leg, float], dict[Leg, float]]:
+def _by_section(running: Sequence[Service]) -> tuple[dict[Leg, float], dict[Leg, float]]:
     """Tonnes carried, and capacity."""
     carried: dict[Leg, float] = defaultdict(float)
     capacity: dict[Leg, float] = defaultdict(float)
     for service in running:
         for leg, tonnes in zip(pairwise(service.route), service.on_board(), strict=True):
             carried[leg] += tonnes
-            capacity[leg] += service.count * scenario.rates(service.type).capacity_t
+            capacity[leg] += service.count * service.capacity_t
     return carried, capacity
 
 
@@ -187,7 +185,7 @@ def _running(
     return route, [item for item in everything if not item.empty and not route.legs.isdisjoint(pairwise(item.route))]
 
 
-def _runs_down(service: Service, route: Route) -> bool:
+def runs_down(service: Service, route: Route) -> bool:
     start, end = next(leg for leg in pairwise(service.route) if leg in route.legs)
     return route.place[end] > route.place[start]
 

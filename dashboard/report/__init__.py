@@ -5,6 +5,7 @@ from dataclasses import replace
 from dashboard.figures.look import Look
 from dashboard.report.combination import combination_galleries
 from dashboard.report.galleries import galleries
+from dashboard.report.mixed import mixed_galleries
 from dashboard.report.page import render_page
 from dashboard.terminals import terminal_tables
 from railstudy.comparison import Comparison
@@ -24,6 +25,8 @@ def render_report(comparison: Comparison) -> str:
         scenario=comparison.scenario,
         plans=plans,
         look=look,
-        galleries=galleries(comparison, look) | combination_galleries(comparison, look),
+        galleries=galleries(comparison, look)
+        | combination_galleries(comparison, look)
+        | mixed_galleries(comparison, look),
         terminals=terminal_tables(comparison.scenario, [item.plan for item in plans]),
     )

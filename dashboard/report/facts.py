@@ -36,6 +36,19 @@ _HEAVY_HAUL_SETTINGS = (
     ("costs.per_train", "Cost of a train whose type has none", "money"),
     ("costs.per_km", "Cost of a train-km", "money"),
 )
+_MIXED_SETTINGS = (
+    ("mixed.unit_cars", "Cars in a unit", ""),
+    ("mixed.seats_per_car", "Seats in a car", ""),
+    ("mixed.hold_t", "Parcels in a unit, with all its seats", "t"),
+    ("mixed.freight_car_t", "Payload of a freight car", "t"),
+    ("stations.handling_t_per_min", "Handling rate", "t/min"),
+    ("mixed.handling_overlaps", "Unloading and loading overlap", ""),
+)
+_WEIGHT_SETTINGS = (
+    ("mixed.cost_per_minute", "A train minute counts for", "money"),
+    ("mixed.cost_per_unserved_t", "A tonne left behind counts for", "money"),
+    ("mixed.cost_per_unserved_passenger", "A passenger left behind counts for", "money"),
+)
 _COST_SETTINGS = (
     ("costs.per_train", "Cost of a train", "money"),
     ("costs.per_km", "Cost of a train-km", "money"),
@@ -90,6 +103,8 @@ def extent(scenario: Scenario) -> list[str]:
     parts = [count(len(scenario.stations), "station")]
     if scenario.sections:
         parts.append(f"{sum(section.length_km for section in scenario.sections):,.0f} km")
+    if scenario.passengers:
+        parts.append(f"{sum(row.passengers for row in scenario.passengers):,} passengers")
     if scenario.offered:
         parts.append(f"{sum(scenario.offered.values()):,.0f} t offered a day")
     if scenario.unloading:
@@ -125,6 +140,10 @@ def cards(comparison: Comparison) -> list[MeasureRow]:
         paper = [row for row in paper if row.key != "operating_cost"]
     if len(paper) > _MOST_CARDS - min(len(replay), 2):
         paper = [row for row in paper if row.key != "trains"]
+    # Where passengers are counted, their delay says more than that of the trains.
+    if any(row.key == "passenger_minutes" for row in replay):
+        paper = [row for row in paper if row.key != "trains"]
+        replay = [row for row in replay if row.key not in ("punctuality", "mean_delay_min")]
     return [*paper, *replay][:_MOST_CARDS]
 
 
@@ -140,7 +159,8 @@ def key_settings(comparison: Comparison) -> Iterator[Setting]:
     scenario, plans = comparison.scenario, [item.plan for item in comparison.plans]
     heavy = scenario.traffic == "heavy haul"
     for key, name, unit in (
-        *_CARGO_SETTINGS * bool(scenario.offered),
+        *(_MIXED_SETTINGS if scenario.traffic == "mixed" else _CARGO_SETTINGS * bool(scenario.offered)),
+        *_WEIGHT_SETTINGS * bool(scenario.mixed_trains),
         *_HEAVY_HAUL_SETTINGS * heavy,
         *_COST_SETTINGS * (not heavy),
         *_TIME_SETTINGS * (not heavy and bool(scenario.sections) and any(plan.trains for plan in plans)),

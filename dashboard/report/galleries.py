@@ -86,7 +86,7 @@ def galleries(comparison: Comparison, look: Look) -> dict[str, Gallery]:
     found = {
         "diagrams": by_route(timed, lambda route, day: _diagrams(comparison, timed, look, route, day), trains=busiest),
         "patterns": by_route(patterned, each(patterned, stop_patterns), trains=0),
-        "loads": by_route(loaded, each(loaded, load_profiles), trains=0),
+        "loads": by_route(loaded * (scenario.traffic != "mixed"), each(loaded, load_profiles), trains=0),
         "sections": by_route(
             loaded, each(loaded, partial(section_loads, beside=[item.plan for item in loaded])), trains=0
         ),

@@ -25,6 +25,8 @@ _TOLERANCE = 1e-7
 
 def l_shaped(problem: Problem, budget: Budget, start: Draft | None) -> tuple[Outcome, Draft]:
     method = _LShaped(problem, budget, start or basic_draft(problem, budget))
+    if start:
+        method.record()
     if any(sum(span.high - span.low for run in part.runs for span in run.works) > _SMALL for part in problem.parts):
         method.search()
     if method.budget.left > _LEAST_SHARE * budget.seconds:
@@ -79,6 +81,8 @@ class _LShaped:
                     gained, before = True, own.spent
                     self._answer(number, search, own)
                     answer_s[number] = own.spent - before
+                    if self.history:
+                        self.record()
             self.record()
             rounds += 1
             if not gained and rounds >= len(_TRIES):

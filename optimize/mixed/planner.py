@@ -24,6 +24,10 @@ _LOADING = {
     "dwell": "the most parcels that fit its spare cars and its dwells.",
     "weight": "the most parcels that fit its spare cars, however long they take to handle.",
 }
+_NO_PASSENGER_TYPE = (
+    "train_types.csv marks no type of these trains as passenger. All of them take parcels as passenger trains do, "
+    "but the replay delays them as freight trains."
+)
 _FIRST_COME = "Rule of thumb: the most urgent parcels first, each on the first train with room"
 
 
@@ -38,9 +42,9 @@ def plan(scenario: Scenario, budget: Budget, method: str, start: Plan | None = N
 
 def manual_on(scenario: Scenario, alone: Plan, budget: Budget) -> Plan:
     """Parcels in what a plan for the passengers `alone` leaves over."""
-    loading = scenario.settings.mixed.manual_loading
-    filled = given.with_parcels(scenario, alone, budget, open_cars=True, by_weight=loading == "weight")[1]
-    total = Outcome("feasible", measure(scenario, filled).weighted_cost).stage("mixed", "manual", budget.spent)
+    loading, own = scenario.settings.mixed.manual_loading, budget.share(1, "Loading parcels")
+    filled = given.with_parcels(scenario, alone, own, open_cars=True, by_weight=loading == "weight")[1]
+    total = Outcome("feasible", measure(scenario, filled).weighted_cost).stage("mixed", "manual", own.spent)
     stages = (*(replace(stage, stage="passengers", history=()) for stage in alone.stages), total)
     description = _PASSENGERS_FIRST + _LOADING[loading]
     filled = replace(filled, name="manual", origin="rule-of-thumb", description=description, stages=stages)
@@ -87,7 +91,8 @@ def completed(scenario: Scenario, own: Plan, budget: Budget) -> Plan:
 
 def _joint(scenario: Scenario, budget: Budget, method: str, start: Plan | None) -> Plan:
     problem = open_problem(scenario)
-    method = _best_method(problem) if method == "auto" else method
+    # The decomposition was measured to be as good or better at every size.
+    method = "l-shaped" if method == "auto" else method
     outcome, draft = _SOLVERS[method](problem, budget, _draft_from(problem, start))
     trains = tuple(draft.trains[run.name] for run in problem.runs)
     found = loaded(problem, Plan("", trains), draft.loadings)
@@ -97,10 +102,6 @@ def _joint(scenario: Scenario, budget: Budget, method: str, start: Plan | None) 
         found = replace(start, description="", notes=("No plan was found that beats the manual one.",))
         outcome = Outcome("feasible", cost, min(cost, outcome.bound or 0))
     return replace(found, stages=(outcome.stage("mixed", method, budget.spent),))
-
-
-def _best_method(problem: Problem) -> str:
-    return "l-shaped"
 
 
 def _draft_from(problem: Problem, start: Plan | None) -> Draft | None:
@@ -129,6 +130,5 @@ def _given_trains(scenario: Scenario, timetable: Plan | None) -> Plan:
     if timetable is None or not timetable.trains:
         raise refuse("there is no plan with a timetable", "import one, or write fixed here to use the fixed trains")
     if not any(scenario.train_type[train.type].passenger for train in timetable.trains):
-        fix = "set passenger to true for their types in train_types.csv, or write fixed here to use the fixed trains"
-        raise refuse(f"plan {timetable.name} has no passenger trains", fix)
+        timetable = replace(timetable, notes=(*timetable.notes, _NO_PASSENGER_TYPE))
     return replace(timetable, imported_times=timetable.has_imported_times, loads=None, unserved=(), stages=())

@@ -8,6 +8,7 @@ from optimize.mixed.basic import basic_draft
 from optimize.mixed.draft import Draft, without_idle_stops
 from optimize.mixed.master import pooled
 from optimize.mixed.problem import Problem
+from optimize.mixed.sat import solve_times
 from optimize.mixed.schedule import Path, add_traffic_rules
 from optimize.solvers import Outcome, solve_cp
 from railcore.plan import Status
@@ -34,6 +35,7 @@ def whole_model(problem: Problem, budget: Budget, start: Draft | None) -> tuple[
     terms = [*columns, *(path.travel for path in paths)]
     costs = [*allocation.model.costs, *[problem.cost_per_step] * len(paths)]
     model.minimize(cp_model.LinearExpr.weighted_sum(terms, costs))
+    _complete_hint(model, budget.share(0.3))
     outcome, solver = solve_cp(model, budget)
     if outcome.found:
         values = [solver.value(column) for column in columns]
@@ -47,6 +49,19 @@ def whole_model(problem: Problem, budget: Budget, start: Draft | None) -> tuple[
     bound = cost if outcome.status == "optimal" else min(cost, max(bound, outcome.bound or 0))
     status: Status = "optimal" if bound == cost else "feasible"
     return Outcome(status, problem.beyond_reach + cost, problem.beyond_reach + bound), best
+
+
+def _complete_hint(model: cp_model.CpModel, budget: Budget) -> None:
+    """CP-SAT takes a hint as its first solution only if it gives every variable, the orders of trains too."""
+    pinned = model.clone()
+    hint = model.proto.solution_hint
+    for index, value in zip(hint.vars, hint.values, strict=True):
+        pinned.add(pinned.get_int_var_from_proto_index(index) == value)
+    outcome, solver = solve_times(pinned, budget, from_below=False, first=True)
+    if outcome.found:
+        model.clear_hints()  # type: ignore[no-untyped-call]
+        for index, value in enumerate(solver.response_proto.solution):
+            model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _hints(train: Choices, draft: Draft) -> dict[int, int]:

@@ -161,7 +161,9 @@ def _header(reading: SourceReading) -> Plan:
     raw = reading.header(layout.PLAN_FILE) or {}
     try:
         header = _Header.model_validate(tidied(raw, _Header))
-        stages = _STAGES.validate_python([{"objective": None, "bound": None} | stage for stage in header.stages])
+        # In a workbook, a history is one cell of text.
+        given = [stage | {"history": tidied(stage.get("history", ()), tuple[Any, ...])} for stage in header.stages]
+        stages = _STAGES.validate_python([{"objective": None, "bound": None} | stage for stage in given])
     except ValidationError as error:
         for fault in error.errors():
             key = ".".join(map(str, fault["loc"]))

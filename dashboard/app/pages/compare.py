@@ -15,8 +15,9 @@ from dashboard.report import facts
 from railstudy.comparison import ComparedPlan, Comparison, Difference, Figure, MeasureRow
 from railstudy.measure_rows import money_digits
 
-_COST = ("operating_cost", "revenue", "profit")
-_FLEET = ("units", "wagon_sets", "inspections", "empty_runs", "empty_km", "load_factor", "spare_swaps")
+_COST = ("weighted_cost", "operating_cost", "revenue", "profit")
+_FLEET: tuple[str, ...] = ("units", "wagon_sets", "inspections", "empty_runs", "empty_km", "load_factor", "spare_swaps")
+_FLEET += ("coupled_trains", "freight_cars", "seat_use", "hold_use")
 _RUNNING = ("trains", "combined_trains", "train_km", "working_stops", "train_minutes")
 
 

@@ -27,6 +27,8 @@ _OF_A_CASE = (
     "on_time_share",
     "delivered_share",
     "backlog_tonnes",
+    "seated_share",
+    "passenger_minutes",
     "car_hours",
     "unloading_wait_min",
     "punctuality",

@@ -71,7 +71,10 @@ def page(view: View) -> Part:
     )
     fitted = bool(scenario.offered and (plan.loads or plan.roster))
     refit = dmc.Checkbox(
-        id="refit", label="Fit the loads and the roster again", size="xs", display=None if fitted else "none"
+        id="refit",
+        label=f"Fit the loads and the {'seats' if scenario.traffic == 'mixed' else 'roster'} again",
+        size="xs",
+        display=None if fitted else "none",
     )
     taken = {name.casefold() for name in view.entry.own}
     name = next(name for n in count(1) if (name := "draft" if n == 1 else f"draft-{n}") not in taken)

@@ -6,6 +6,7 @@ from dash import html
 
 from dashboard.app import parts
 from dashboard.app.chains import Link, chain_of_causes
+from dashboard.app.pages import mixed
 from dashboard.app.parts import Part
 from dashboard.app.view import View
 from dashboard.figures.upkeep import mileages
@@ -27,9 +28,10 @@ def facts(view: View, plan: Plan, train: Train) -> Part:
     kind = "empty run" if train.empty else train.type
     owner = parts.plan_name(plan.name, view.look) if own else parts.tag("fixed train")
     close = html.Button("×", className="close-train", title="Close")
+    tracks = {row.station: f" track {row.track}" for row in plan.tracks if row.train == train.name}
     stops = [
         (
-            [call.station, html.Small(" waits" * (call.stop == "wait"))],
+            [call.station, html.Small(" waits" * (call.stop == "wait") + tracks.get(call.station, ""))],
             format_clock(call.arrival) if place else "",
             format_clock(call.departure) if place < len(train.calls) - 1 else "",
         )
@@ -48,7 +50,8 @@ def facts(view: View, plan: Plan, train: Train) -> Part:
     if own and view.scenario.traffic == "heavy haul":
         body.append(html.Div(_joins(plan, train)))
     elif own:
-        body += [html.Div(_unit(view, plan, train)), html.Div(_loads(view, plan, train), className="later")]
+        unit = mixed.cars(view, plan, train.name) if view.scenario.traffic == "mixed" else _unit(view, plan, train)
+        body += [html.Div(unit), html.Div(_loads(view, plan, train), className="later")]
     return body
 
 

@@ -13,6 +13,7 @@ from railcore.files.writing import save_scenario
 from railcore.network import Section
 from railcore.plan import Line, Plan
 from tests import coal_railway as coal
+from tests import mixed_railways as mixed
 from tests.builders import corridor, cycle, train
 from tests.dashboard.app.folders import MINE, SMALL, view_of
 
@@ -31,6 +32,11 @@ SHAPES = {
     "heavy-haul": (
         coal.railway(coal.RETURNS, tracks=2),
         [coal.plan_with_empties(), replace(coal.plan(), name="loose", combinations=())],
+    ),
+    "mixed": (mixed.line(), [mixed.plan_by_hand(), Plan("bare", mixed.plan_by_hand().trains)]),
+    "parcels": (
+        mixed.line({"mixed.parcels_on": "plan"}, mixed_trains=[], passengers=[]),
+        [Plan("given", mixed.plan_by_hand().trains)],
     ),
     "fork": (
         corridor("ABCD", sections=FORK),

@@ -175,5 +175,9 @@ def test_parcels_on_fixed_trains():
 def test_parcels_need_passenger_trains():
     with pytest.raises(InputError, match="no fixed passenger trains"):
         optimize(parcels("fixed"))
-    with pytest.raises(InputError, match="has no passenger trains"):
-        plan_mixed(parcels(), replace(GIVEN, trains=tuple(replace(item, type="express") for item in GIVEN.trains)))
+
+
+def test_trains_of_no_known_kind_are_taken_for_passenger_trains():
+    """As express freight trains they would take 5 t."""
+    plan = plan_mixed(parcels(), replace(GIVEN, trains=tuple(replace(item, type="express") for item in GIVEN.trains)))
+    assert plan.stages[0].objective == 4 and "marks no type" in plan.notes[0]
