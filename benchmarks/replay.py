@@ -1,9 +1,5 @@
-"""Speed and memory of the replay, on synthetic timetables: `python benchmarks/replay.py`.
+"""Speed and memory of the replay in SimPy, on synthetic timetables."""
 
-Costs are CPU time, set against bare SimPy timeouts measured in turn with them. A call is one train at one station.
-"""
-
-import platform
 import time
 import tracemalloc
 from collections.abc import Callable, Generator
@@ -12,6 +8,7 @@ from itertools import pairwise
 
 import simpy
 
+from benchmarks.common import table
 from railcore.cargo import Demand, Load
 from railcore.check import check
 from railcore.clock import DAY, MINUTE
@@ -100,38 +97,46 @@ def timeout_s() -> float:
     return cpu_s(env.run) / 60_000
 
 
-def cost_of_a_call(title: str, case: Case) -> None:
+def cost_of_a_call(title: str, case: Case) -> list[str]:
     """A whole disturbed run, with its draws and measures, over the calls that it replays."""
     assert check(*case).valid
+    cells = [title]
     for dispatcher in DISPATCHERS:
         runner = Runner(case[0].with_settings({"replay.dispatcher": dispatcher}), [case[1]], 0, False, None)
         calls = len(runner.gauges[0].layout.schedule.visits)
         rounds = [(timeout_s(), cpu_s(partial(runner.run, number)) / calls) for number in range(ROUNDS)]
         timeout, call = (sum(times) / ROUNDS for times in zip(*rounds, strict=True))
-        print(f"{title}, {dispatcher}: {call * 1e6:.1f} µs a call, {call / timeout:.1f} × {timeout * 1e6:.2f} µs")
+        cells.append(f"{call / timeout:.1f} ({call * 1e6:.0f} µs)")
+    return cells
 
 
-def growth(title: str, small: Case, large: Case) -> None:
+def growth(title: str, small: Case, large: Case) -> tuple[str, str]:
     """The whole of `simulate`, set-up and tables included. The small case is repeated so that both last as long."""
     small_s = large_s = 0.0
-    for _ in range(2):
-        small_s += sum(cpu_s(partial(simulate, *small, runs=3)) for _ in range(5)) / 5
+    for _ in range(3):
+        small_s += sum(cpu_s(partial(simulate, *small, runs=3)) for _ in range(10)) / 10
         large_s += cpu_s(partial(simulate, *large, runs=3))
-    print(f"{title}: {large_s / small_s:.1f} times as long ({small_s / 2:.2f} s and {large_s / 2:.2f} s for 3 runs)")
+    return title, f"{large_s / small_s:.1f} times as long"
 
 
-def memory(case: Case) -> None:
-    for runs in (20, 200):
-        tracemalloc.start()
-        simulate(*case, runs=runs)
-        print(f"Peak memory, {runs} runs of 20 trains: {tracemalloc.get_traced_memory()[1] / 1e6:.2f} MB")
-        tracemalloc.stop()
+def peak_mb(case: Case, runs: int) -> str:
+    tracemalloc.start()
+    simulate(*case, runs=runs)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{peak / 1e6:.2f} MB"
 
 
 if __name__ == "__main__":
-    print(f"Python {platform.python_version()}, SimPy {simpy.__version__}, {platform.machine()}")
-    cost_of_a_call("600 trains on double track", main_line(600))
-    cost_of_a_call("90 trains on a full single track", single_line())
-    growth("From 60 to 600 trains on one line", main_line(60), main_line(600))
-    growth("From 600 trains to 6,000 on ten lines", main_line(600), main_line(600, 10))
-    memory(main_line(20))
+    print(
+        "CPU time on synthetic timetables of 20 stations. A call is one train at one station; its cost includes the "
+        "draws and the measures, and is given in bare SimPy timeouts measured in turn with it.\n"
+    )
+    cases = {"600 trains a day, double track": main_line(600), "90 trains a day, a full single track": single_line()}
+    table(("Timeouts a call", *(f"`{name}`" for name in DISPATCHERS)), (cost_of_a_call(*c) for c in cases.items()))
+    rows = [
+        growth("From 60 to 600 trains on one line", main_line(60), main_line(600)),
+        growth("From 600 trains to 6,000 on ten lines", main_line(600), main_line(600, 10)),
+        ("Peak memory for 20 trains, at 20 and 200 runs", " and ".join(peak_mb(main_line(20), n) for n in (20, 200))),
+    ]
+    table(("Growth", "Measured"), rows)

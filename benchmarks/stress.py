@@ -1,11 +1,6 @@
-"""Times a study of Harbin–Dalian on each executor: python benchmarks/stress.py [--runs N] [--dask].
+"""Times a study of Harbin–Dalian on each executor, and says what it finds."""
 
-25 points for 2 plans, with the searches for breaking points. The plans are made once beforehand and timed apart.
-"""
-
-import argparse
 import json
-import os
 import pickle
 import resource
 import shutil
@@ -19,10 +14,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
+from benchmarks.common import log, table
 from railstudy.stress import open_study
 from railstudy.stress.tasks import BATCH_RUNS, ReplayTask
 
-GRID = ("--vary", "demand=0.8:1.6:0.2", "--vary", "headway=1:2:0.25")
+GRID = ("--vary", "demand=0.8:1.6:0.2", "--vary", "headway=1:2:0.25", "--runs", "100")
 TABLES = ("results.csv", "breaking_points.csv", "tornado.csv")
 
 
@@ -52,57 +48,62 @@ def two_dask_workers() -> Iterator[str]:
         yield cluster.scheduler_address
 
 
-def show(name: str, timing: Timing) -> None:
-    tasks = timing.summary["tasks"]
-    print(
-        f"{name:<24} {timing.wall_s:6.1f} s wall {timing.cpu_s:6.1f} s CPU {tasks['computed']:5} tasks "
-        f"{tasks['cpu_s']:6.1f} s CPU in them; load {os.getloadavg()[0]:.1f}",
-        flush=True,
-    )
-
-
-def show_tasks(folder: Path, alone: Timing, resumed: Timing, cluster: Timing | None) -> None:
+def show_tasks(folder: Path, alone: Timing, resumed: Timing, cluster: Timing) -> None:
     """What bounds many workers: the size of a task, and what the coordinator spends on each."""
     records = [json.loads(path.read_text()) for path in folder.glob("work/*.json")]
     replays = [record for record in records if "measures" in record]
     study, tasks = open_study(folder), alone.summary["tasks"]
     sent = pickle.dumps(ReplayTask(study.scenario, study.scenario, study.plans[0], 0, range(BATCH_RUNS)))
-    print(f"A task: median {median(record['cpu_s'] for record in replays):.2f} s CPU, {len(sent) / 1000:.0f} kB out,")
-    print(f"  {median(len(json.dumps(record)) for record in replays) / 1000:.0f} kB back.")
-    print(f"Outside the tasks: {alone.cpu_s - tasks['cpu_s']:.1f} s CPU; a resumed study spends {resumed.cpu_s:.1f} s.")
-    if cluster:
-        each_ms = 1000 * (cluster.cpu_s - resumed.cpu_s) / cluster.summary["tasks"]["computed"]
-        print(f"On Dask the command spends at most {each_ms:.0f} ms CPU on each task, importing Dask included.")
+    task_s = median(record["cpu_s"] for record in replays)
+    back = median(len(json.dumps(record)) for record in replays)
+    each_s = (cluster.cpu_s - resumed.cpu_s) / cluster.summary["tasks"]["computed"]
+    print(
+        f"A task is {BATCH_RUNS} runs of one plan at one point: {task_s:.2f} CPU s, {len(sent) / 1000:.0f} kB out and "
+        f"{back / 1000:.0f} kB back. The study has {tasks['computed']}, and {alone.cpu_s - tasks['cpu_s']:.1f} CPU s "
+        f"that do not divide. On Dask the command spends at most {1000 * each_s:.0f} ms on each task, so by "
+        f"calculation it is sure to keep {task_s / each_s:.0f} workers busy. To fill 100 workers, a task must last "
+        f"{100 * each_s:.1f} s, as those of a larger timetable or of `--replan` do.\n"
+    )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", default="100")
-    parser.add_argument("--dask", action="store_true", help="also on a scheduler with two workers, on loopback")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        root, timings = Path(scratch), {}
-        show("Making the plans", stress(root / "plans", "--vary", "demand=1", "--runs", "1", "--no-search"))
+def demand_rows(folder: Path) -> Iterator[list[str]]:
+    study = open_study(folder)
+    for demand in study.study.vary["demand"]:
+        found = [study.at({"demand": demand, "headway": 1}, plan).measures for plan in study.plan_names]
+        cells = [f"×{demand:g}", f"{found[0]['tonnes_offered'].mean:,.0f}"]
+        for key, form in (("tonnes_delivered", ",.0f"), ("on_time_share", ".1%"), ("punctuality", ".1%")):
+            cells.append(" / ".join(format(item[key].mean, form) for item in found))
+        yield cells
 
-        def study(name: str, *arguments: str) -> None:
-            shutil.copytree(root / "plans", root / name)
-            timings[name] = stress(root / name, *GRID, "--runs", options.runs, *arguments)
-            show(name, timings[name])
 
-        study("One worker", "--workers", "1")
-        study("Two workers", "--workers", "2")
-        if options.dask:
-            with two_dask_workers() as address:
-                study("Dask, two workers", "--scheduler", address)
-        show("Resumed when finished", resumed := stress(root / "One worker", *GRID, "--runs", options.runs))
-        one, two = timings["One worker"], timings["Two workers"]
-        print(f"Two workers are {one.wall_s / two.wall_s:.2f} times as fast as one.")
-        same = len({tuple((root / name / table).read_bytes() for table in TABLES) for name in timings}) == 1
-        print(f"The tables are {'identical' if same else 'DIFFERENT'}.")
-        show_tasks(root / "One worker", one, resumed, timings.get("Dask, two workers"))
-        print(*one.summary["headlines"], sep="\n")
-    sys.exit(not same)
+def main(root: Path) -> None:
+    timings = {}
+    stress(root / "plans", "--vary", "demand=1", "--runs", "1", "--no-search")
+
+    def study(name: str, *arguments: str) -> None:
+        log(name)
+        shutil.copytree(root / "plans", root / name)
+        timings[name] = stress(root / name, *GRID, *arguments)
+
+    study("One worker", "--workers", "1")
+    study("Two workers", "--workers", "2")
+    with two_dask_workers() as address:
+        study("Dask, two workers", "--scheduler", address)
+    if len({tuple((root / name / file).read_bytes() for file in TABLES) for name in timings}) > 1:
+        sys.exit("The executors' tables differ.")
+    one = timings["One worker"]
+    print(
+        f"`railplan stress harbin-dalian {' '.join(GRID)}`: 25 points for 2 plans, with the searches for breaking "
+        "points. The plans are made beforehand. All executors gave identical tables.\n"
+    )
+    rows = ((name, f"{item.wall_s:.0f}", f"{one.wall_s / item.wall_s:.2f}") for name, item in timings.items())
+    table(("Executor", "Seconds", "Times as fast as one"), rows)
+    show_tasks(root / "One worker", one, stress(root / "One worker", *GRID), timings["Dask, two workers"])
+    print("What it finds, for the published plan (`manual`) / the optimized one:\n")
+    table(("Demand", "Offered, t a day", "Delivered", "On time", "Trains punctual"), demand_rows(root / "One worker"))
+    print(*(f"- {headline}" for headline in one.summary["headlines"]), sep="\n")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
