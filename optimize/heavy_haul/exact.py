@@ -8,8 +8,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimize.budget import Budget
-from optimize.heavy_haul.problem import NEVER, Problem, Scheme
+from optimize.heavy_haul.problem import Problem, Scheme
 from optimize.heavy_haul.record import Record
+from optimize.heavy_haul.runs import NEVER
 from optimize.solvers import solve_cp
 from railcore.clock import DAY, HOUR
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optimize.heavy_haul.problem import NEVER, Integers, Problem, Scheme
+from optimize.heavy_haul.problem import Integers, Problem, Scheme
+from optimize.heavy_haul.runs import NEVER
 from railcore.clock import DAY, MINUTE
 
 _RETRY_S = 10 * MINUTE

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimize.heavy_haul.problem import NEVER, Floats, Integers, Problem
-from optimize.heavy_haul.runs import ALWAYS
+from optimize.heavy_haul.problem import Floats, Integers, Problem
+from optimize.heavy_haul.runs import ALWAYS, NEVER
 from railcore.clock import DAY
 
 _Arcs = tuple[Integers, Integers, Integers]

@@ -9,16 +9,13 @@ from numpy.typing import NDArray
 
 from optimize.budget import Budget
 from optimize.heavy_haul.recipes import Recipe, add_recipes, recipes
-from optimize.heavy_haul.runs import ALWAYS, Railway, Run, Span, common, daily
+from optimize.heavy_haul.runs import ALWAYS, NEVER, Railway, Run, Span, common, daily
 from optimize.heavy_haul.service import Counts
 from optimize.mip import Mip
 from railcore.clock import DAY, HOUR, MINUTE
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
-
-NEVER = -(10**9)
-"""The time apart of two runs that never meet."""
 
 
 class Scheme(NamedTuple):

@@ -3,10 +3,14 @@
 A loaded train runs without a stop, so one time settles its whole path: its time at the combination station, the hub.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from optimize.timetable.room import Room
 from railcore.clock import DAY, seconds
@@ -17,6 +21,8 @@ Span = tuple[int, int]
 """The first and the last second of it."""
 
 ALWAYS = ((0, DAY),)
+NEVER = -(10**9)
+"""The time apart of two runs that never meet."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +33,10 @@ class Run:
     terminal: str
     inbound: bool
     cars: int
-    route: tuple[str, ...]
-    offsets: tuple[int, ...]
+    route: tuple[str, ...] = field(compare=False)
+    offsets: tuple[int, ...] = field(compare=False)
     """The time at each station, less that at the hub."""
-    free: tuple[Span, ...] = ALWAYS
+    free: tuple[Span, ...] = field(default=ALWAYS, compare=False)
     """The times of day at the hub that opening hours, closures and fixed trains leave it."""
 
     @property
@@ -61,6 +67,8 @@ class Railway:
         units = [self._run(kind, row.station, True) for row in scenario.loading for kind in scenario.unit_types]
         combined = [self._run(kind, row.station, False) for row in scenario.unloading for kind in scenario.formation]
         self.runs = [*combined, *units]
+        self._place = {run: place for place, run in enumerate(self.runs)}
+        self._headways = self._all_headways()
         self.tracks = self._spare_tracks(self.hub, Room(scenario))
         self._terminal_tracks = {
             name: self._spare_tracks(name, self._rooms[scenario.unit_types[0]])
@@ -76,15 +84,13 @@ class Railway:
 
     def headway_s(self, leader: Run, follower: Run) -> int | None:
         """From one's time at the hub to the other's, for two that run one way over some section."""
-        gaps = [
-            own + gap - other
-            for leg, times in leader.passages.items()
-            if leg in follower.passages
-            for own, gap, other in zip(
-                times, self.scenario.headway_s(*leg, leader.type, follower.type), follower.passages[leg], strict=True
-            )
-        ]
-        return max(gaps, default=None)
+        gap = int(self._headways[self._place[leader], self._place[follower]])
+        return None if gap == NEVER else gap
+
+    def least_headways_s(self, runs: Sequence[Run]) -> dict[Run, int]:
+        """Behind each of some runs that share a section, whichever of them follows."""
+        places = [self._place[run] for run in runs]
+        return dict(zip(runs, self._headways[np.ix_(places, places)].min(axis=1).tolist(), strict=True))
 
     def apart_s(self, first: Run, second: Run) -> int | None:
         """As `headway_s`, with single track and the terminals' tracks too. None where the two never meet."""
@@ -101,6 +107,16 @@ class Railway:
             end, spell_s = 0 if first.inbound else -1, max(self._stand_s + self.track_gap_s, 1)
             gaps.append(first.offsets[end] - second.offsets[end] - (-spell_s // max(tracks, 1)))
         return max(gaps, default=None)
+
+    def _all_headways(self) -> NDArray[np.int64]:
+        found = np.full((len(self.runs), len(self.runs)), NEVER)
+        for leg, sharing in users(self.runs).items():
+            kinds, kind = np.unique([run.type for run in sharing], return_inverse=True)
+            gaps = np.array([[self.scenario.headway_s(*leg, one, two) for two in kinds] for one in kinds])
+            times = np.array([run.passages[leg] for run in sharing])
+            pairs = np.ix_(*[[self._place[run] for run in sharing]] * 2)
+            found[pairs] = np.maximum(found[pairs], (times[:, None] + gaps[np.ix_(kind, kind)] - times).max(axis=2))
+        return found
 
     def _run(self, kind: str, terminal: str, inbound: bool) -> Run:
         scenario = self.scenario
@@ -147,6 +163,14 @@ class Railway:
         """Those that the fixed trains never need."""
         tracks = self.scenario.station[station].tracks
         return None if tracks is None else tracks - int(room.tracks_taken(station, 0, DAY)[:, 2].max())
+
+
+def users(runs: Iterable[Run]) -> dict[Leg, list[Run]]:
+    found = defaultdict(list)
+    for run in runs:
+        for leg in run.passages:
+            found[leg].append(run)
+    return found
 
 
 def rooms(scenario: Scenario) -> dict[str, Room]:

@@ -1,17 +1,15 @@
 """The service plan: how many trains of each run, at least cost. An integer program."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from optimize.budget import Budget
 from optimize.heavy_haul.recipes import add_recipes, recipes
-from optimize.heavy_haul.runs import Railway, Run, Span, daily
+from optimize.heavy_haul.runs import Railway, Run, Span, daily, users
 from optimize.mip import Mip, Variable
 from optimize.solvers import Outcome
 from railcore.clock import HOUR
-from railcore.scenario import Leg
 
 Counts = Mapping[Run, int]
 """Trains a day."""
@@ -78,8 +76,8 @@ def fullness(railway: Railway, counts: Counts) -> float:
 
 def time_rows(railway: Railway, runs: Sequence[Run]) -> Iterator[tuple[dict[Run, int], float]]:
     """For each section and for the hub's tracks: the least seconds that a train takes, and the seconds there are."""
-    for sharing in dict.fromkeys(tuple(users) for users in _users(runs).values()):
-        needs = {run: min(railway.headway_s(run, other) or 0 for other in sharing) for run in sharing}
+    for sharing in dict.fromkeys(map(tuple, users(runs).values())):
+        needs = railway.least_headways_s(sharing)
         # The headway behind the last train before a closure reaches into it.
         open_s = _length((first, last + needs[run]) for run in needs for first, last in run.free)
         yield needs, railway.scenario.settings.heavy_haul.line_use * open_s
@@ -90,14 +88,6 @@ def time_rows(railway: Railway, runs: Sequence[Run]) -> Iterator[tuple[dict[Run,
 
 def _length(spans: Iterable[Span]) -> int:
     return sum(last - first for first, last in daily(spans))
-
-
-def _users(runs: Sequence[Run]) -> dict[Leg, list[Run]]:
-    found = defaultdict(list)
-    for run in runs:
-        for leg in run.passages:
-            found[leg].append(run)
-    return found
 
 
 def _value(terms: Sequence[tuple[float, Variable]], values: Sequence[float]) -> float:
@@ -164,8 +154,8 @@ class _Model:
     def _line_capacity(self, fullest: float) -> None:
         for needs, has in time_rows(self.railway, list(self.trains)):
             self.mip.row([(need_s, self.trains[run]) for run, need_s in needs.items()], high=fullest * has)
-        users = _users(list(self.trains))
-        for (start, end), runs in users.items():
+        on_leg = users(self.trains)
+        for (start, end), runs in on_leg.items():
             if (limit := self.scenario.section[start, end].max_trains) is not None:
-                empties = users.get((end, start), []) if self.scenario.settings.heavy_haul.empty_returns else []
+                empties = on_leg.get((end, start), []) if self.scenario.settings.heavy_haul.empty_returns else []
                 self.mip.row([(1, self.trains[run]) for run in (*runs, *empties)], high=limit)
