@@ -11,6 +11,7 @@ from railcore.clock import DAY, HOUR, MINUTE
 from railstudy.replay_result import TrainGroup
 from railstudy.run_figures import DELAY_EDGES_MIN, TONNES, Gauge, RunFigures
 from sim.causes import Cause
+from sim.collector import collector_paused
 from sim.fast.arrays import Indexes, Times
 from sim.fast.graph import Graph
 from sim.fast.model import Outcomes
@@ -32,6 +33,7 @@ class FastGauge:
         measured = np.flatnonzero(graph.measured)
         self._stations = _grouped(measured, graph.station_place[measured])
 
+    @collector_paused()
     def read(self, outcomes: Outcomes) -> list[RunFigures]:
         runs = [RunFigures() for _ in outcomes.exact]
         columns = self._delays(runs, outcomes) | self._causes(runs, outcomes) | self._cargo(outcomes)
@@ -141,7 +143,7 @@ def _grouped(visits: Indexes, groups: Indexes) -> dict[int, Indexes]:
 
 
 def _total(times: Times, visits: Indexes) -> Indexes:
-    total: Indexes = times[visits].sum(axis=0, dtype=np.int64)
+    total: Indexes = times.take(visits, 0).sum(axis=0, dtype=np.int64)
     return total
 
 

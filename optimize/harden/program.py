@@ -11,6 +11,7 @@ from optimize.harden.events import Shifts
 from optimize.harden.problem import Problem
 
 _ROUNDINGS = 16
+_SOON_S = 0.2
 _NOTHING = 1e-6
 
 
@@ -53,11 +54,14 @@ class Program:
             limit.SetBounds(extra if exactly else -math.inf, extra)
 
     def solve(self, budget: Budget) -> tuple[float, Shifts] | None:
-        """The optimum and every column's value; None if there is none, or no time."""
+        """The optimum and every column's value; None if time ran out or the search was stopped."""
         if not budget.left:
             return None
         self._solver.SetTimeLimit(math.ceil(1000 * budget.left))
         if self._solver.Solve(self._settings) != self._solver.OPTIMAL:
+            # CLP takes Ctrl-C for itself while it works, and only gives up early.
+            if budget.left > _SOON_S:
+                budget.stop.set()
             return None
         answer = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(answer)

@@ -47,7 +47,16 @@ def _changes(against: Kind, comparison: Comparison) -> Iterator[Change]:
         (before, after), difference = row.figures, row.differences[1]
         if before and after and difference:
             texts = before.text, after.text, difference.figure.text, difference.figure.interval_text
+            if row.key == "mean_delay_min":
+                # The gain over the even spread is often in the second decimal.
+                change = difference.figure
+                interval = f"{_signed(change.low)} to {_signed(change.high)}" * bool(change.interval_text)
+                texts = f"{before.value:,.2f}", f"{after.value:,.2f}", _signed(change.value), interval
             yield Change(against, row.key, row.label, row.unit, *texts, difference.judgement)
+
+
+def _signed(value: float | None) -> str:
+    return f"{value:+,.{2 if abs(value) >= 0.005 else 3}f}".replace("-", "−") if value else "0.00"
 
 
 def _headline(comparison: Comparison, points: Mapping[str, Point], delay: Change | None) -> str:

@@ -55,7 +55,7 @@ def harden(
             f"Plan {plan.name} breaks rules ({len(broken):,}), such as {broken[0]}. "
             "Only a valid plan can be hardened; `railplan check` lists what to correct."
         )
-    by_hand, notes = _manual(scenario, manual, progress)
+    by_hand, notes = _manual(scenario, manual, time_limit, progress)
     clock = Budget(min(time_limit, 1e7), progress, stop or threading.Event(), "Hardening")
     samples = sample_days(scenario, plan, seed + _SAMPLE_SEED_AHEAD)
     with stop_on_ctrl_c(clock.stop):
@@ -99,12 +99,14 @@ def _check_request(
         raise InputError(*problems)
 
 
-def _manual(scenario: Scenario, name: str | Path | None, progress: Progress) -> tuple[Plan | None, list[str]]:
+def _manual(
+    scenario: Scenario, name: str | Path | None, time_limit: float, progress: Progress
+) -> tuple[Plan | None, list[str]]:
     """A scenario that has no manual plan is no reason not to harden."""
     step = "Preparing the manual plan"
     progress(step, 0, 1)
     try:
-        return manual_plan(scenario, name), []
+        return manual_plan(scenario, name, time_limit=time_limit), []
     except (InputError, NoPlanError) as error:
         if name or scenario.settings.manual.plan:
             raise

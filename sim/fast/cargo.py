@@ -13,7 +13,6 @@ from sim.fast.arrays import Flags, Indexes, Times
 from sim.schedule import Trip, Visit
 
 _NOTHING = 1e-9
-_NO_LIMIT: Floats = np.full(1, np.inf)
 
 
 class Rides(NamedTuple):
@@ -68,13 +67,15 @@ class Cargoes:
         tonnes = load.unloads[position]
         load.aboard -= tonnes
         allowed_s = hold.planned_s[position] if position and visit.next is not visit else 0
-        in_time_t = _NO_LIMIT
-        if load.handled is not None:
+        if load.handled is None:
+            booked = self._take_booked(visit, hold, load, departure, None)
+            extra = self._take_extra(visit, hold, load, departure, None)
+        else:
             in_time_t = (departure - start + allowed_s) * rate / MINUTE - tonnes * (not hold.overlaps)
-        booked = self._take_booked(
-            visit, hold, load, departure, in_time_t + TONNE_TOLERANCE if self.leaves else _NO_LIMIT
-        )
-        extra = self._take_extra(visit, hold, load, departure, in_time_t - booked)
+            booked = self._take_booked(
+                visit, hold, load, departure, in_time_t + TONNE_TOLERANCE if self.leaves else None
+            )
+            extra = self._take_extra(visit, hold, load, departure, in_time_t - booked)
         handled = np.maximum(tonnes, booked + extra) if hold.overlaps else tonnes + booked + extra
         needs_s = np.ceil((np.round(handled, 9) - TONNE_TOLERANCE) / rate * MINUTE) - allowed_s
         self.doubted |= needs_s > DAY
@@ -92,33 +93,39 @@ class Cargoes:
                 load.commit(board, alight, tonnes * self.share[lot.number])
         return load
 
-    def _take_booked(self, visit: Visit, hold: Hold, load: _Loads, time: Times, most_t: Floats) -> Floats:
+    def _take_booked(self, visit: Visit, hold: Hold, load: _Loads, time: Times, most_t: Floats | None) -> Floats:
         total = np.zeros(len(time))
         for lot, alight, planned in hold.bookings[visit.position]:
             booked = planned * self.share[lot.number]
             self.reserved[lot.number] -= booked
-            room = np.minimum(hold.capacity_t + TONNE_TOLERANCE - load.aboard, most_t - total)
-            tonnes = np.minimum(booked, self._ready_t(lot, time))
-            tonnes = np.maximum(0, np.where(tonnes > room, room - TONNE_TOLERANCE, tonnes))
+            room = hold.capacity_t + TONNE_TOLERANCE - load.aboard
+            if most_t is not None:
+                room = np.minimum(room, most_t - total)
+            tonnes = np.minimum(booked, self._ready_t(lot, visit, time))
+            np.subtract(room, TONNE_TOLERANCE, out=tonnes, where=tonnes > room)
+            tonnes = np.maximum(0, tonnes)
             load.commit(visit.position, alight, tonnes - booked)
-            self._board(visit, load, lot, alight, tonnes * (tonnes > _NOTHING))
             total += tonnes
+            tonnes[tonnes <= _NOTHING] = 0
+            self._board(visit, load, lot, alight, tonnes)
         return total
 
-    def _take_extra(self, visit: Visit, hold: Hold, load: _Loads, time: Times, most_t: Floats) -> Floats:
-        total, serves, board, latest = np.zeros(len(time)), hold.serves[visit.position], visit.position, time.max()
+    def _take_extra(self, visit: Visit, hold: Hold, load: _Loads, time: Times, most_t: Floats | None) -> Floats:
+        total, serves, board, latest = np.zeros(len(time)), hold.serves[visit.position], visit.position, int(time.max())
         for lot in self.queues[visit.station] if serves else ():
             if lot.ready > latest or (alight := serves.get(lot.flow[1])) is None:
                 continue
             unbooked = self.left[lot.number] - self.reserved[lot.number]
-            if unbooked.max() <= _NOTHING:
+            if not np.count_nonzero(unbooked > _NOTHING):
                 continue
             room = hold.capacity_t - load.committed[board:alight].max(axis=0)
-            tonnes = np.minimum(np.minimum(unbooked, room), np.minimum(most_t - total, self._ready_t(lot, time)))
+            tonnes = np.minimum(np.minimum(unbooked, room), self._ready_t(lot, visit, time))
+            if most_t is not None:
+                tonnes = np.minimum(tonnes, most_t - total)
             if load.handled is not None and (there := visit.trip.visits[alight]).next is not there:
                 fits_t = (there.departure - there.arrival) * self.scenario.handling_t_per_min(there.station) / MINUTE
                 tonnes = np.minimum(tonnes, fits_t - load.handled[alight])
-            tonnes *= tonnes > _NOTHING
+            tonnes[tonnes <= _NOTHING] = 0
             load.commit(board, alight, tonnes)
             self._board(visit, load, lot, alight, tonnes)
             total += tonnes
@@ -130,9 +137,10 @@ class Cargoes:
         load.unloads[alight] += tonnes
         self.rides.append(Rides(lot, visit, visit.trip.visits[alight], tonnes))
 
-    def _ready_t(self, lot: Lot, time: Times) -> Floats:
+    def _ready_t(self, lot: Lot, visit: Visit, time: Times) -> Floats:
         waiting: Floats = self.left[lot.number]
-        if time.min() >= lot.ready + self.spread_s:
+        # No train leaves before its planned time.
+        if visit.departure >= lot.ready + self.spread_s:
             return waiting
         if self.spread_s:
             come = (time.astype(np.int64) - lot.ready) * (self.consignments - 1) // self.spread_s + 1

@@ -23,11 +23,13 @@ _Stops = tuple[Indexes, Indexes, Indexes]
 class Sweep:
     """Until a move is made, its entry in `arrivals` or `departures` holds the time at which the train could make it."""
 
-    def __init__(self, graph: Graph, cargoes: Cargoes, doubted: Flags) -> None:
+    def __init__(self, graph: Graph, cargoes: Cargoes, doubted: Flags, tables: Times) -> None:
+        """It overwrites the two `tables`, which have a row for NOBODY too."""
         self.graph, self.cargoes, self.width = graph, cargoes, len(doubted)
         self.doubted = doubted
         """By run: whether SimPy might give other times or causes."""
-        self.arrivals, self.departures = np.zeros((2, graph.size + 1, self.width), np.int32)
+        self.arrivals, self.departures = tables
+        tables[:, ~graph.running] = 0
         self.arrivals[NOBODY] = self.departures[NOBODY] = LONG_AGO
         self.entries = Entries(graph, self.arrivals, self.departures, doubted)
         self.ledger = Ledger(graph, self.width)
@@ -56,7 +58,7 @@ class Sweep:
 
     def _arrive(self, visits: Indexes) -> None:
         exits, delay = self.graph.exits, self.ledger.delay
-        time, by = self.arrivals[visits], exits.leaders[0, visits]
+        time, by = self.arrivals.take(visits, 0), exits.leaders[0, visits]
         if len(exits.leaders) > 1:
             # While the train just ahead is in the section, the wait is for that one.
             time = delay(visits, time, self.arrivals[by], Cause.TRAIN_AHEAD, by)
@@ -140,7 +142,7 @@ class Sweep:
 
     def _leave(self, visits: Indexes, passing: Indexes, drawn: Struck) -> None:
         graph = self.graph
-        ready = np.concatenate([self.arrivals[passing], self.departures[visits[len(passing) :]]])
+        ready = np.concatenate([self.arrivals.take(passing, 0), self.departures.take(visits[len(passing) :], 0)])
         clear, _ = _clear(graph.entries, visits, self.departures)
         if graph.single_track:
             clear = np.maximum(clear, self.arrivals[graph.ahead[graph.facing[visits]]] + graph.opposing_s[visits, None])
@@ -201,7 +203,7 @@ def delay_rows(graph: Graph, levels: Sequence[Level]) -> Indexes:
 def _clear(headways: Headways, visits: Indexes, times: Times) -> tuple[Times, Indexes]:
     """When every headway has run out, and whose does last."""
     by = headways.leaders[0, visits]
-    clear = times[by] + headways.gaps_s[0, visits, None]
+    clear = times.take(by, 0) + headways.gaps_s[0, visits, None]
     for leaders, gaps_s in zip(headways.leaders[1:], headways.gaps_s[1:], strict=True):
         other = times[leaders[visits]] + gaps_s[visits, None]
         by = np.where(other > clear, leaders[visits, None], by.reshape(len(visits), -1))

@@ -111,8 +111,7 @@ def test_nothing_is_replaced_without_force_and_a_calm_day_needs_no_change(folder
 def test_trains_that_the_checker_objects_to_keep_their_times(monkeypatch):
     """A solver that forgot the operating hours would start T1 sooner, away from the passenger train."""
     monkeypatch.setattr(own_rules, "RULES", tuple(set(own_rules.RULES) - {own_rules.operating_hours}))
-    monkeypatch.setattr(job, "manual_plan", lambda scenario, name: TIGHT)
-    found = job.harden(SCENARIO.with_settings({"timetable.first_departure": "08:00"}), TIGHT, runs=2)
+    found = job.harden(SCENARIO.with_settings({"timetable.first_departure": "08:00", "manual.plan": ""}), TIGHT, runs=2)
     assert found.plan.trains[0] == TIGHT.trains[0] and found.plan.trains[1] != TIGHT.trains[1]
 
 
