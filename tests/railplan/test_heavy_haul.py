@@ -34,5 +34,5 @@ def test_run_and_stress_with_empties(tmp_path):
     vary = "--vary", "tracks:CBS=8,2", "--no-search"
     assert command("stress", common[0], saved, *common[1:], *vary, "--out", tmp_path / "study").exit_code == 0
     found = [row for row in rows(tmp_path / "study" / "results.csv") if row["measure"] == "car_hours"]
-    # On two tracks the last two trains start 3 × 126 min after the first, over 200 min late, with 120 cars or more each.
+    # On two tracks the last two start 3 × 126 min after the first, over 200 min late, with 120 cars or more each.
     assert float(found[0]["mean"]) < 4650 + 800 < float(found[1]["mean"])
