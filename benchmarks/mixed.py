@@ -22,7 +22,7 @@ from railstudy.planning import given_plan, optimize, plan_mixed
 from railstudy.replay import simulate
 from tools.mixed_demand import TONNES_A_TRAIN, TRAINS, generated
 
-SECONDS = {2: 10, 10: 15, 20: 20, 40: 30}
+SECONDS = {2: 5, 10: 10, 20: 20, 40: 40}
 """By the trains in each direction."""
 FREIGHT = (0.25, 1, 2)
 Row = tuple[object, ...]

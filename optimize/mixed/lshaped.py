@@ -18,8 +18,8 @@ from optimize.solvers import Outcome, Round
 _SMALL = 24
 # Tries of the search in a round. It ends with the first round of the last size that gains nothing.
 _TRIES = (0, 30, 60)
-# With less of the time left than this, a large master would not even be read in.
-_LEAST_SHARE = 0.15
+# With less of the time left than these shares, no further round is begun.
+_LEAST_TO_SEARCH, _LEAST_TO_PROVE = 0.05, 0.15
 _TOLERANCE = 1e-7
 
 
@@ -29,7 +29,7 @@ def l_shaped(problem: Problem, budget: Budget, start: Draft | None) -> tuple[Out
         method.record()
     if any(sum(span.high - span.low for run in part.runs for span in run.works) > _SMALL for part in problem.parts):
         method.search()
-    if method.budget.left > _LEAST_SHARE * budget.seconds:
+    if method.budget.left > _LEAST_TO_PROVE * budget.seconds:
         method.prove()
     method.record()
     outcome = Outcome("optimal" if method.closed else "feasible", method.cost, method.bound, tuple(method.history))
@@ -72,12 +72,12 @@ class _LShaped:
         """Rounds whose master is only searched, part by part. They find good plans and leave the bound as it is."""
         searches = [Search(part, pools) for part, pools in zip(self.parts, self.pools, strict=True)]
         answer_s, rounds = [0.0] * len(searches), 0
-        while self.budget.left > sum(answer_s) and not self.closed:
+        while self.budget.left > _LEAST_TO_SEARCH * self.budget.seconds and not self.closed:
             tries, gained = _TRIES[min(rounds, len(_TRIES) - 1)], False
             for number, search in enumerate(searches):
                 sizes = [len(part.runs) for part in self.parts[number:]]
                 own = self.budget.share(sizes[0] / sum(sizes))
-                if search.improve(own.share(max(0.0, 1 - answer_s[number] / max(own.left, 1e-9))), tries):
+                if search.improve(own.share(max(0.3, 1 - answer_s[number] / max(own.left, 1e-9))), tries):
                     gained, before = True, own.spent
                     self._answer(number, search, own)
                     answer_s[number] = own.spent - before

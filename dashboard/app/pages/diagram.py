@@ -161,7 +161,7 @@ def _tracks(
         for side, plan in enumerate(plans)
     ]
     choice = controls.choice("station", "Station", {name: name for name in route.stations}, station)
-    note = "Plans name no tracks; each train is shown on the first free one."
+    note = "A train that has no assigned track is shown on the first free one."
     return parts.card("Station tracks", parts.columns(*charts, narrow=narrow), note=note, tools=[choice])
 
 
