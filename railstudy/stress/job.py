@@ -89,8 +89,10 @@ def _checked(scenario: Scenario, study: Study) -> Study:
         usual = ServiceLevel("delivered_share", True, 0.95)
     vary = {name: tuple(map(float, values)) for name, values in study.vary.items()}
     levels = [usual]
-    if scenario.traffic == "mixed" and scenario.passengers:
-        levels.append(ServiceLevel("seated_share", True, 0.95))
+    crowds = [lever(scenario, name).factor is FACTORS["passenger_demand"] for name in study.vary]
+    if any(crowds) and scenario.traffic == "mixed" and scenario.passengers:
+        # More passengers change no train's times or cargo, only who finds a seat.
+        levels = [ServiceLevel("seated_share", True, 0.95), *levels * (not all(crowds))]
     return replace(study, vary=vary, service=tuple(dict.fromkeys(study.service or levels)))
 
 
