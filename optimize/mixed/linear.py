@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 from ortools.sat.python import cp_model
 
 from optimize.budget import Budget
@@ -75,8 +74,6 @@ class Relaxation(Lp):
 
     def __init__(self, model: Linear) -> None:
         super().__init__()
-        # CLP takes Ctrl-C for itself while it solves, and the search would never hear of it.
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._settings.SetIntegerParam(self._settings.SCALING, self._settings.SCALING_ON)
         entries: list[list[tuple[int, float]]] = [[] for _ in model.costs]
         for terms, least, most in model.rows:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from optimize.budget import Budget
-from optimize.mixed.basic import basic_draft
+from optimize.mixed.basic import GRACE_S, basic_draft
 from optimize.mixed.draft import Draft, joined, without_idle_stops
 from optimize.mixed.fitting import refit
 from optimize.mixed.master import Cut, Master, pooled
@@ -20,6 +20,7 @@ _SMALL = 24
 _TRIES = (0, 30, 60)
 # With less of the time left than these shares, no further round is begun.
 _LEAST_TO_SEARCH, _LEAST_TO_PROVE = 0.05, 0.15
+_FAR = 1.2
 _TOLERANCE = 1e-7
 
 
@@ -77,10 +78,13 @@ class _LShaped:
             for number, search in enumerate(searches):
                 sizes = [len(part.runs) for part in self.parts[number:]]
                 own = self.budget.share(sizes[0] / sum(sizes))
-                if search.improve(own.share(max(0.3, 1 - answer_s[number] / max(own.left, 1e-9))), tries):
+                part_of_it = max(0.3, 1 - 2 * answer_s[number] / max(own.left, 1e-9))
+                # A first solution that is cut short is worth nothing, so it may run on into the others' time.
+                if search.improve(own.share(part_of_it) if search.solution else self.budget, tries):
+                    own = max(own, self.budget.share(0.3), key=lambda option: option.left)
                     gained, before = True, own.spent
                     self._answer(number, search, own)
-                    answer_s[number] = own.spent - before
+                    answer_s[number] = max(answer_s[number] / 2, own.spent - before)
                     if self.history:
                         self.record()
             self.record()
@@ -142,8 +146,11 @@ class _LShaped:
         retiming = Retiming(self.timetabler, asks, {**trains, **{train.name: train for train in at_once}})
         if not at_once:
             retiming.improve(budget.share(0.85))
+            if retiming.refuses and self.best[number].cost(part) > _FAR * self.pools[number].bound:
+                # The proposal is of little use half granted, and there is no good plan to fall back on.
+                retiming.improve(self.budget.share(0.4))
         like = {name: working.loading for name, working in workings.items()}
-        if draft := refit(part, retiming.trains, like, Budget(max(2, budget.left / 4))):
+        if draft := refit(part, retiming.trains, like, Budget(GRACE_S)):
             draft = without_idle_stops(part, draft)
             if draft.cost(part) < self._cost_of(number):
                 self.best[number] = draft

@@ -19,6 +19,7 @@ from railcore.trains import Train
 _NEIGHBOURS = (1, 2, 4)
 # What a refused ask counts for, in travel time.
 _REFUSAL_S = 10 * SPARE_S
+_LEAST_S = 0.5
 
 
 class Retiming:
@@ -37,6 +38,10 @@ class Retiming:
                 calls[index] = replace(call, stop="work" if works else "wait" if call.stands else "pass")
             found.append(replace(self._trains[name], calls=tuple(calls)))
         return found
+
+    @property
+    def refuses(self) -> bool:
+        return any(self._harm_s(self._trains[name]) >= _REFUSAL_S for name in self._asks)
 
     def improve(self, budget: Budget) -> None:
         """Each train that is refused something or loses time is timed again with those nearest to it."""
@@ -61,9 +66,9 @@ class Retiming:
         rest = [train for other, train in self._trains.items() if other not in few]
         harm_s = sum(self._harm_s(self._trains[other]) for other in few)
         spare_s = min(harm_s, 3 * SPARE_S)
-        found = self._timetabler.solve(few, budget.share(0.1), rest, spare_s, from_below=True).trains
+        found = self._timetabler.solve(few, _one_solve(budget), rest, spare_s, from_below=True).trains
         if not found and harm_s >= _REFUSAL_S and size <= 2:
-            found = self._eased(few, budget.share(0.1), rest)
+            found = self._eased(few, _one_solve(budget), rest)
         if not found or sum(map(self._harm_s, found)) >= harm_s:
             return False
         self._trains |= {train.name: train for train in found}
@@ -102,6 +107,11 @@ class Retiming:
         """Itself first."""
         own = self._trains[name]
         return sorted(self._asks, key=lambda other: (other != name, _distance_s(own, self._trains[other])))[:count]
+
+
+def _one_solve(budget: Budget) -> Budget:
+    """A tenth of the time left, but not so little that nothing comes of it."""
+    return budget.share(min(1, max(0.1, _LEAST_S / max(budget.left, 1e-9))))
 
 
 def _distance_s(one: Train, two: Train) -> float:

@@ -13,8 +13,9 @@ from optimize.mixed.problem import Demand, Problem, Run, Span
 from optimize.mixed.rounding import Rounding, Solution, Working
 
 _MOST_TRAINS = 6
-# More trains than the first figure are dealt into groups of the second, to find a first solution sooner.
-_MOST_AT_FIRST, _GROUP = 24, 14
+# A first solution deals the trains into small groups, which is quick. Large groups do better, and are tried next
+# if there is so many times as long for them.
+_SMALL_GROUP, _LARGE_GROUP, _LONGER = 14, 24, 5
 # The first solution chooses among so many times the stops that the pooled model makes, and so many more.
 _WIDER, _MORE = 2, 5
 # What it counts for, in travel time, to ask for something that has no timetable.
@@ -26,6 +27,7 @@ class Search:
         self.part, self._pools, self._rng = part, pools, random.Random(seed)
         self._cuts: list[Cut] = []
         self.solution: Solution | None = None
+        self._large_needs_s = math.inf
 
     def learn(self, cut: Cut) -> None:
         if cut.asks.keys() <= {run.name for run in self.part.runs}:
@@ -48,9 +50,15 @@ class Search:
     def improve(self, budget: Budget, tries: int) -> bool:
         """Whether it gained anything. A first solution comes with no further try."""
         if self.solution is None:
-            self.solution = self._first(budget)
+            own = budget.share(1)
+            self.solution = self._first(own, _SMALL_GROUP)
+            self._large_needs_s = _LONGER * own.spent if len(self.part.runs) > _SMALL_GROUP else math.inf
             return self.solution is not None
         start = best = self.cost(self.solution)
+        if budget.left > self._large_needs_s:
+            self._large_needs_s = math.inf
+            if (found := self._first(budget, _LARGE_GROUP)) and self.cost(found) < best:
+                self.solution, best = found, self.cost(found)
         for _ in range(tries):
             if not budget.left:
                 break
@@ -59,14 +67,14 @@ class Search:
             budget.report()
         return best < start - 1e-6 * start
 
-    def _first(self, budget: Budget) -> Solution | None:
+    def _first(self, budget: Budget, group_size: int) -> Solution | None:
         """Nested stop patterns: where the pooled model stops n trains, the first n and some more may stop.
 
         Many trains are dealt into groups, each with its share of the demand and of the units.
         """
         part, pools = self.part, self._pools
         limited = part.scenario.settings.lines.max_stops is not None
-        groups = 1 if len(part.runs) <= _MOST_AT_FIRST else -(-len(part.runs) // _GROUP)
+        groups = -(-len(part.runs) // group_size)
         runs: list[list[Run]] = [[] for _ in range(groups)]
         use: dict[tuple[str, int], float] = {}
         for alike in pools.alike:
