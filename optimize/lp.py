@@ -1,4 +1,4 @@
-"""A typed front to CLP, for linear programs that are solved again and again after changes to their bounds."""
+"""A typed front to GLOP, for linear programs that are solved again and again after changes to their bounds."""
 
 import math
 from collections.abc import Iterable
@@ -8,12 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
 
+from optimize.budget import Budget
+
+
+def solved_by_clp(solver: Any, settings: Any, budget: Budget) -> bool:
+    """CLP, the quickest for a growing program, takes Ctrl-C for itself and only stops early; this passes it on."""
+    spell = budget.share(1)
+    solver.SetTimeLimit(max(math.ceil(1000 * spell.seconds), 1))
+    status = solver.Solve(settings)
+    if status == solver.FEASIBLE and spell.spent < spell.seconds / 4:
+        budget.stop.set()
+    return bool(status == solver.OPTIMAL)
+
 
 class Lp:
     """Minimises. Rows and columns are numbered as they are added; columns are never negative."""
 
     def __init__(self) -> None:
-        self._solver = pywraplp.Solver.CreateSolver("CLP")
+        # CLP is no quicker, and takes Ctrl-C for itself while it solves.
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._settings = settings = pywraplp.MPSolverParameters()
         settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
         settings.SetIntegerParam(settings.LP_ALGORITHM, settings.DUAL)

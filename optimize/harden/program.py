@@ -9,9 +9,9 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[im
 from optimize.budget import Budget
 from optimize.harden.events import Shifts
 from optimize.harden.problem import Problem
+from optimize.lp import solved_by_clp
 
 _ROUNDINGS = 16
-_SOON_S = 0.2
 _NOTHING = 1e-6
 
 
@@ -57,11 +57,7 @@ class Program:
         """The optimum and every column's value; None if time ran out or the search was stopped."""
         if not budget.left:
             return None
-        self._solver.SetTimeLimit(math.ceil(1000 * budget.left))
-        if self._solver.Solve(self._settings) != self._solver.OPTIMAL:
-            # CLP takes Ctrl-C for itself while it works, and only gives up early.
-            if budget.left > _SOON_S:
-                budget.stop.set()
+        if not solved_by_clp(self._solver, self._settings, budget):
             return None
         answer = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(answer)

@@ -3,9 +3,12 @@
 import math
 import random
 from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimize.budget import Budget
 from optimize.lines.corridor import Corridor, Network, Stops
@@ -20,6 +23,8 @@ _HOT, _COLD = 0.3, 0.08
 _TONNES_A_STOP = 6.0
 # After this many moves that leave more than the best plan, the search goes back to where it last did not.
 _MOVES_ASTRAY = 40
+# The linear program is then built afresh, without the columns of rides that have closed.
+_MOVES_A_PROGRAM = 100
 
 
 class Score(NamedTuple):
@@ -30,29 +35,47 @@ class Score(NamedTuple):
 
 
 class _Train:
-    def __init__(self, corridor: Corridor, lp: Lp, network: Network) -> None:
-        self.corridor, self.stops = corridor, tuple[int, ...]()
-        self.hops = [lp.row(high=capacity_t(network.scenario)) for _ in corridor.hops]
-        self.load_factor = lp.row(low=0)
+    """Its load is a flow along its stations. A ride gets its column when it is first open."""
+
+    def __init__(self, corridor: Corridor, network: Network) -> None:
+        self.corridor, self.stops, self._network = corridor, tuple[int, ...](), network
         self.offered = network.tonnes[corridor.consignments]
-        self.rides = np.array(
-            [
-                lp.column(
-                    0, [(int(number), 1), *((row, 1) for row in self.hops[board:alight]), (self.load_factor, km)], 0
-                )
-                for number, board, alight in zip(corridor.consignments, corridor.boards, corridor.alights, strict=True)
-                for km in [corridor.km[alight] - corridor.km[board]]
-            ],
-            dtype=np.int64,
-        )
-        self.open = np.zeros(len(self.rides), dtype=bool)
+        self.open = np.zeros(len(self.offered), dtype=bool)
         self.handled: Amounts = np.zeros(len(corridor.stations))
         self.appeal: Amounts = np.zeros(len(corridor.stations))
+
+    def enter(self, lp: Lp) -> None:
+        """With no ride open."""
+        scenario, km = self._network.scenario, self.corridor.km
+        self._lp, self._stations = lp, [lp.row(0, 0) for _ in km]
+        self._load_factor = lp.row(low=0) if scenario.settings.lines.min_load_factor else None
+        for hop, (here, there) in enumerate(pairwise(self._stations)):
+            tonne_km = [] if self._load_factor is None else [(self._load_factor, km[hop + 1] - km[hop])]
+            lp.column(0, [(here, 1), (there, -1), *tonne_km], capacity_t(scenario))
+        self._rides = np.full(len(self.open), -1)
+        self.open = np.zeros_like(self.open)
+
+    def serve(self, stops: Stops, served: NDArray[np.bool_]) -> None:
+        corridor, lp, scenario = self.corridor, self._lp, self._network.scenario
+        for ride in np.flatnonzero(served != self.open):
+            if self._rides[ride] < 0:
+                ends = (self._stations[corridor.boards[ride]], -1), (self._stations[corridor.alights[ride]], 1)
+                self._rides[ride] = lp.column(0, [(int(corridor.consignments[ride]), 1), *ends])
+            lp.limit(self._rides[ride], self.offered[ride] * served[ride])
+        if self._load_factor is not None:
+            km = corridor.km[stops[-1]] - corridor.km[stops[0]] if stops else 0
+            lp.require(self._load_factor, scenario.settings.lines.min_load_factor * capacity_t(scenario) * km)
+        self.stops, self.open = stops, served
+
+    def note_handling(self, values: Amounts) -> None:
+        places = np.concatenate([self.corridor.boards, self.corridor.alights])
+        tonnes = np.tile(values[self._rides] * self.open, 2)
+        self.handled = np.bincount(places, tonnes, len(self.handled)).astype(float)
 
     def gains(self, duals: Amounts) -> Amounts:
         """What the duals say that a new stop would gain, at each station where the train has none."""
         corridor, size, stopping = self.corridor, len(self.appeal), self.appeal == 0
-        room = np.concatenate([[0], np.cumsum(duals[self.hops])])
+        room = duals[self._stations]
         gains = self.offered * np.maximum(
             duals[corridor.consignments] + room[corridor.alights] - room[corridor.boards], 0
         )
@@ -71,16 +94,12 @@ class Annealing:
         costs = [pattern.cost(self._scenario) for pattern, _ in placed]
         per_stop = self._scenario.rates(self._scenario.settings.train.type).per_stop
         self._stop_cost = max(per_stop, 0.02 * max(costs, default=0), 1e-3)
-        self._lp, self._worth = Lp(), np.array([item.worth_per_t for item in network.consignments])
+        worth = np.array([item.worth_per_t for item in network.consignments])
         # For least cost the penalty is mild, so that the search can pass through plans that leave a little.
-        penalties = self._worth if network.for_profit else self._stop_cost / np.minimum(network.tonnes, _TONNES_A_STOP)
-        rows = [self._lp.row(tonnes, tonnes) for tonnes in network.tonnes]
-        self._left = [self._lp.column(penalty, [(row, 1)]) for row, penalty in zip(rows, penalties, strict=True)]
+        self._penalties = worth if network.for_profit else self._stop_cost / np.minimum(network.tonnes, _TONNES_A_STOP)
         self._deadlines = any(self._scenario.product[item.flows[0][2]].deadline for item in network.consignments)
-        self._trains: list[_Train] = []
-        for corridor, stops in (place for _, place in placed if place):
-            self._trains.append(_Train(corridor, self._lp, network))
-            self._set(self._trains[-1], stops)
+        self._trains = [_Train(place[0], network) for _, place in placed if place]
+        self._build([place[1] for _, place in placed if place])
         self._severity = 1.0 if network.for_profit else 3.0
         """Rises while the search leaves cargo, and falls while it does not."""
         self._state, self.score = self._evaluate()
@@ -97,6 +116,10 @@ class Annealing:
             if not budget.left:
                 break
             budget.report()
+            if move % _MOVES_A_PROGRAM == _MOVES_A_PROGRAM - 1:
+                self._build([train.stops for train in self._trains])
+                self._evaluate()
+                self._remember()
             done = max(move / most_moves, budget.spent / budget.seconds)
             allowance = -self._stop_cost * _HOT * (_COLD / _HOT) ** done * math.log(1 - self._rng.random())
             self._try(self._energy(self._state) + allowance)
@@ -110,6 +133,15 @@ class Annealing:
                     self._set(train, stops)
                 self._state = self._evaluate()[0]
                 self._remember()
+
+    def _build(self, patterns: Sequence[Stops]) -> None:
+        """The first rows are the demand, and the first columns what is left of it."""
+        self._lp = Lp()
+        for tonnes, penalty in zip(self._network.tonnes, self._penalties, strict=True):
+            self._lp.column(penalty, [(self._lp.row(tonnes, tonnes), 1)])
+        for train, stops in zip(self._trains, patterns, strict=True):
+            train.enter(self._lp)
+            self._set(train, stops)
 
     def _energy(self, state: tuple[float, float]) -> float:
         cost, penalty = state
@@ -202,12 +234,8 @@ class Annealing:
             served[served] = [
                 self._reach.in_time(pattern, consignments[n].flows[0]) for n in corridor.consignments[served]
             ]
-        for ride in np.flatnonzero(served != train.open):
-            self._lp.limit(train.rides[ride], train.offered[ride] * served[ride])
-        if least := self._scenario.settings.lines.min_load_factor:
-            km = corridor.km[stops[-1]] - corridor.km[stops[0]] if stops else 0
-            self._lp.require(train.load_factor, least * capacity_t(self._scenario) * km)
-        train.stops, train.open, train.appeal = stops, served, self._appeal(corridor, stops)
+        train.serve(stops, served)
+        train.appeal = self._appeal(corridor, stops)
 
     def _evaluate(self) -> tuple[tuple[float, float], Score]:
         """The cost and penalty that the search goes by, and what counts."""
@@ -218,13 +246,12 @@ class Annealing:
         self._solution = self._lp.solution()
         if self._network.for_profit:
             return (cost, penalty), Score(0, round(cost + penalty, 2))
-        left_t = round(float(self._solution[0][: len(self._left)].sum()), 4)
+        left_t = round(float(self._solution[0][: len(self._penalties)].sum()), 4)
         return (cost, penalty + 0.2 * self._stop_cost * (left_t > 0)), Score(left_t, round(cost, 2))
 
     def _remember(self) -> None:
         """What the next moves are chosen by."""
         values, self._duals = self._solution
-        self._left_t = round(float(values[: len(self._left)].sum()), 4)
+        self._left_t = round(float(values[: len(self._penalties)].sum()), 4)
         for train in self._trains:
-            places = np.concatenate([train.corridor.boards, train.corridor.alights])
-            train.handled = np.bincount(places, np.tile(values[train.rides], 2), len(train.handled)).astype(float)
+            train.note_handling(values)

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from threadpoolctl import threadpool_limits
+
 from optimize.budget import Budget
 from optimize.lines.annealing import Annealing, Score
 from optimize.lines.corridor import Network, networks_of
@@ -35,10 +37,11 @@ class GeneratingPlanner:
             part.excluded.append(frequencies)
 
     def solve(self, budget: Budget) -> LineChoice:
-        # The parts go two at a time: most of their work is in CLP and NumPy, which let the other thread run.
+        # The parts go two at a time: most of their work is in GLOP and NumPy, which let the other thread run.
+        # The matrices are too small for threads of their own, which would only spin.
         ordered = sorted(self._parts, key=lambda part: -len(part.network.consignments))
         quiet = replace(budget, progress=silent)
-        with ThreadPoolExecutor(2) as pool:
+        with threadpool_limits(1), ThreadPoolExecutor(2) as pool:
             halves = pool.map(_in_turn, (ordered[::2], ordered[1::2]), (quiet, quiet))
             choices = watched(lambda: [choice for half in halves for choice in half], budget.stop.set, budget)
         self.carries_most = all(part.left_t == 0 for part in self._parts)

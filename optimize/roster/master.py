@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from optimize.budget import Budget
+from optimize.lp import solved_by_clp
 from optimize.roster.network import INSPECTIONS, Network, Terms
 from optimize.roster.outlook import Floats
 from optimize.roster.pricing import Column, Pricing
@@ -194,8 +195,7 @@ class Master:
                 break
             if attempt:
                 self._build(list(self._columns))
-            self._solver.SetTimeLimit(math.ceil(1000 * budget.left))
-            if self._solver.Solve(self._parameters) == self._solver.OPTIMAL:
+            if solved_by_clp(self._solver, self._parameters, budget):
                 value = self._solver.Objective().Value() + self.offset
                 duals = np.array([row.dual_value() for row in self._rows])
                 return value, duals, any(slack.solution_value() > 1e-7 for slack in self._slacks)
