@@ -7,10 +7,10 @@ from typing import NamedTuple
 from optimize import express
 from optimize.budget import Budget
 from optimize.heavy_haul import planner as heavy_haul
-from optimize.loads.reasons import with_reasons
+from optimize.loads.reasons import nothing_planned, with_reasons
 from optimize.mixed import planner as mixed
 from optimize.roster import planner as roster
-from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
+from railcore.errors import InputError, Problem, did_you_mean
 from railcore.plan import Plan
 from railcore.scenario import Scenario, Traffic
 
@@ -51,8 +51,7 @@ def make_mixed(scenario: Scenario, given: Plan | None, budget: Budget, *, method
 def _express(scenario: Scenario, budget: Budget, method: str, lines_only: bool) -> Plan:
     plan = with_reasons(scenario, express.plan(scenario, budget, method, lines_only=lines_only))
     if not plan.loads and scenario.settings.lines.objective == "cost":
-        reasons = dict.fromkeys(row.reason for row in plan.unserved)
-        raise NoPlanError(f"No train could be planned: {'; '.join(list(reasons)[:5])}.")
+        raise nothing_planned(plan.unserved)
     return plan
 
 

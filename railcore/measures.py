@@ -136,6 +136,10 @@ def fleet(plan: Plan) -> int:
     return sum(max(duty.day for duty in duties) for duties in plan.cycles.values())
 
 
+def passenger_trains(scenario: Scenario, plan: Plan) -> int:
+    return sum(scenario.train_type[train.type].passenger and not train.empty for train in plan.trains)
+
+
 def unserved(scenario: Scenario, plan: Plan) -> list[Unserved]:
     """Demand less loads, flow by flow, with the plan's reason where it gives one."""
     if scenario.traffic == "heavy haul":

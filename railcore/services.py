@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from railcore.cargo import Load
+from railcore.errors import InputError, Problem
 from railcore.mixed import Composition, Seats
 from railcore.plan import Line, Plan
 from railcore.scenario import Scenario
@@ -95,7 +96,26 @@ class Service:
         return sum(tonnes * km for tonnes, km in zip(self.on_board(), self.legs_km, strict=True))
 
 
+def require_fit(scenario: Scenario, plan: Plan) -> None:
+    """A plan that was read with its scenario fits it; one passed in by a program may be another scenario's."""
+    stations = {call.station for train in plan.trains for call in train.calls}
+    stations.update(stop for line in plan.lines for stop in line.stops)
+    unknown = {
+        "station": stations - scenario.station.keys(),
+        "train type": {*(train.type for train in plan.trains), *(line.type for line in plan.lines)}
+        - scenario.train_type.keys(),
+        "product": {load.product for load in plan.loads or ()} - scenario.product.keys(),
+    }
+    for kind, names in unknown.items():
+        if names:
+            message = f"scenario {scenario.name} has no {kind} '{min(names)}'"
+            raise InputError(
+                Problem(f"Plan {plan.name}", message, "use the plan with the scenario that it was made for")
+            )
+
+
 def services(scenario: Scenario, plan: Plan) -> list[Service]:
+    require_fit(scenario, plan)
     loads = defaultdict(list)
     for load in plan.loads or ():
         loads[load.train].append(load)

@@ -57,7 +57,7 @@ def compare(
         seed=seed,
         differences=differences,
         rows=rows,
-        verdicts=tuple(verdict(compared, place, rows) for place in range(1, len(plans))),
+        verdicts=tuple(verdict(scenario, compared, place, rows) for place in range(1, len(plans))),
         assumptions=assumptions(scenario, dispatcher) if replays else (),
     )
 

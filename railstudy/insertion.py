@@ -10,7 +10,7 @@ from optimize.pattern import Pattern, train_names
 from optimize.timetable.insertion import Inserter
 from optimize.timetable.lagrangian import place_paths
 from optimize.timetable.path import Request
-from railcore.check import conflicts
+from railcore.check import check
 from railcore.clock import DAY, format_clock, format_duration, parse_clock, seconds
 from railcore.errors import InputError, NoPlanError, Problem, did_you_mean
 from railcore.plan import Plan, Stage
@@ -107,11 +107,12 @@ def _bounded(scenario: Scenario, plan: Plan, request: Request) -> Scenario:
 def with_trains(scenario: Scenario, plan: Plan | None, added: Sequence[Train]) -> Plan:
     """The new trains carry nothing yet. The old roster has no units for them, and is left out."""
     plan = plan or Plan("")
-    trains = *plan.trains, *added
-    for conflict in conflicts(scenario, [*scenario.fixed_trains, *trains]):
-        if any(train.name in conflict.trains for train in added):
-            raise NoPlanError(f"The path breaks a rule, which is a fault in Railplan: {conflict}.")
-    return replace(plan, trains=trains, roster=None, stages=(), origin="user", imported_times=plan.has_imported_times)
+    before = replace(plan, roster=None, stages=(), origin="user", imported_times=plan.has_imported_times)
+    after, known = replace(before, trains=(*plan.trains, *added)), set(check(scenario, before).violations)
+    # Heavy-haul and mixed trains need more than a path.
+    if new := [item for item in check(scenario, after).violations if item not in known and item.rule != "load factor"]:
+        raise NoPlanError(f"There is a free path, but a plan with that train would break a rule: {new[0]}.")
+    return after
 
 
 def _request(

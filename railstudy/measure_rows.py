@@ -64,7 +64,7 @@ REPLAY_MEASURES = {
     "knock_on_delay_min": Measure("Mean delay, knock-on", "min", "lower", 1),
     "worst_delay_min": Measure("Worst delay of a run", "min", "lower", 1),
     "trains_cancelled": Measure("Trains cancelled", "a day", "lower", 1, headline=True, optional=True),
-    "car_hours": Measure("Dwell for combination", "car-hours a day", "lower", headline=True),
+    "car_hours": Measure("Dwell for combination", "car-hours a day", "lower"),
     "short_wait_share": Measure("Units that wait briefly", "%", "higher", 1),
     "unloading_wait_min": Measure("Mean wait for unloading", "min", "lower", 1),
     "tonnes_offered": Measure("Cargo offered", "t a day", None, 1, optional=True),

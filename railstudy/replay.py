@@ -8,6 +8,7 @@ from railcore.errors import InputError, Problem
 from railcore.plan import Plan
 from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
+from railcore.services import require_fit
 from railstudy.engine import Engine
 from railstudy.estimates import RunningMeans
 from railstudy.replay_result import Estimate, Replay
@@ -72,6 +73,8 @@ def replay_together(
 ) -> tuple[list[Replay], list[dict[str, Estimate]]]:
     """Each plan's replay, and its measures less those of the first plan, paired run by run."""
     _check_request(plans, runs, workers)
+    for plan in plans:
+        require_fit(scenario, plan)
     step = "Replaying"
     progress(step, 0, runs or 1)
     runner = Runner(scenario, plans, seed, undisturbed, dispatcher)

@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from optimize.roster.planner import mended
+from railcore.errors import InputError, Problem
 from railcore.files.layout import PLANS_FOLDER
 from railcore.files.writing import plan_files, within
+from railcore.measures import passenger_trains
 from railcore.plan import Plan
 from railcore.progress import Progress, silent
 from railcore.scenario import Scenario
@@ -40,6 +42,13 @@ def manual_plan(
         return plan_mixed(scenario, given, method="manual", time_limit=time_limit, progress=progress, stop=stop)
     if not (given := given_plan(scenario, name)):
         return optimize(scenario, method="manual")
+    if scenario.traffic == "express" and (count := passenger_trains(scenario, given)):
+        message = f"{count:,} of its trains carry passengers, and a freight plan would do away with them"
+        fix = (
+            "to load the cargo on them, add --set mixed.parcels_on=plan; to run freight trains among them, "
+            "import them with --fixed"
+        )
+        raise InputError(Problem(f"Plan {given.name}", message, fix))
     if scenario.has_demand:
         return replace(complete(scenario, given, with_times=True), name="manual")
     if given.roster is None:

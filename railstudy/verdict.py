@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from railcore.cargo import TONNE_TOLERANCE
+from railcore.measures import passenger_trains
+from railcore.scenario import Scenario
 from railstudy.comparison import ComparedPlan, Judgement, MeasureRow, Verdict
 from railstudy.measure_rows import gives_cargo
 
@@ -19,7 +21,7 @@ _DETAILS = {
 _ADJECTIVES = {"optimized", "manual", "published", "imported", "hardened"}
 
 
-def verdict(plans: Sequence[ComparedPlan], place: int, rows: Sequence[MeasureRow]) -> Verdict:
+def verdict(scenario: Scenario, plans: Sequence[ComparedPlan], place: int, rows: Sequence[MeasureRow]) -> Verdict:
     """Of the plan at `place`."""
     baseline, plan = plans[0], plans[place]
     judged: dict[Judgement, list[MeasureRow]] = {"better": [], "worse": [], "no clear difference": []}
@@ -32,9 +34,13 @@ def verdict(plans: Sequence[ComparedPlan], place: int, rows: Sequence[MeasureRow
         keys = {row.key for row in found if row.source == "replay"}
         judged[name] = [row for row in found if ":" not in row.key or row.key.partition(":")[0] not in keys]
     unclear = [row for row in judged["no clear difference"] if ":" not in row.key]
+    headline = _headline(plan, baseline, place, judged["better"], judged["worse"])
+    theirs, own = (passenger_trains(scenario, item.plan) for item in (baseline, plan))
+    if own != theirs:
+        headline += f" They are not like for like: it runs {own:,} passenger trains against {theirs:,}."
     return Verdict(
         plan=plan.name,
-        headline=_headline(plan, baseline, place, judged["better"], judged["worse"]),
+        headline=headline,
         warnings=(*_warnings(plan, baseline), *_warnings(baseline, plan)),
         gains=tuple(_sentence(row, place) for row in judged["better"]),
         losses=tuple(_sentence(row, place) for row in judged["worse"]),

@@ -15,7 +15,7 @@ from sim.units import Units
 from sim.waiting import Hindrance, Steps, Waits
 
 # A passing train that knows it must lose no more than this runs slower instead of stopping.
-_SLOW_DOWN_S = 120
+SLOW_DOWN_S = 120
 
 
 class Journeys:
@@ -116,7 +116,7 @@ class Journeys:
         if hindrance.signals or hindrance.until is None:
             return False
         return hindrance.until - now <= max(
-            _SLOW_DOWN_S, self.control.stop_s(behind) + self.control.start_s(behind.next)
+            SLOW_DOWN_S, self.control.stop_s(behind) + self.control.start_s(behind.next)
         )
 
     def _bars_unplanned_stop(self, visit: Visit, hindrance: Hindrance, now: int) -> Hindrance | None:

@@ -81,7 +81,7 @@ def shortfalls(railway: Railway, counts: Counts) -> Iterator[Unserved]:
 def _reason(railway: Railway, counts: Counts, port: str, room_cars: float | None) -> str:
     scenario = railway.scenario
     if not (options := [run for run in railway.runs if run.terminal == port and run.free]):
-        return "closures, fixed trains and opening hours leave no path to it"
+        return "closures, fixed trains and the hours under [heavy_haul] leave no path to it"
     if not (options := [run for run in options if room_cars is None or run.cars <= room_cars]):
         return "one more train would pass its unloading capacity"
     spare = {kind: _spare_units(railway, counts, kind) for kind in scenario.unit_types}

@@ -12,6 +12,7 @@ from optimize.heavy_haul.problem import Problem
 from optimize.heavy_haul.record import Record
 from optimize.heavy_haul.runs import Railway
 from optimize.heavy_haul.service import Counts, Service, cost_of, fullness, plan_service
+from optimize.loads.reasons import nothing_planned
 from optimize.solvers import Outcome
 from railcore.errors import InputError, NoPlanError, did_you_mean
 from railcore.errors import Problem as Fault
@@ -133,8 +134,7 @@ def _service(railway: Railway, budget: Budget, fullest: float) -> Service:
             "No timetable was found for even one train: see that the hours and tracks leave room for one."
         )
     if not service.counts:
-        reasons = dict.fromkeys(row.reason for row in shortfalls(railway, {})) or ["no station has any demand"]
-        raise NoPlanError(f"No train could be planned: {'; '.join(reasons)}.")
+        raise nothing_planned(list(shortfalls(railway, {})))
     return service
 
 

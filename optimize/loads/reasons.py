@@ -1,13 +1,15 @@
 """Says why cargo is left behind."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from optimize.lines.reach import Reach
 from optimize.pattern import Pattern
-from railcore.cargo import TONNE_TOLERANCE, Flow
+from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
 from railcore.clock import format_clock
+from railcore.errors import NoPlanError
 from railcore.measures import fleet, unserved
 from railcore.plan import Plan
 from railcore.scenario import Scenario
@@ -18,6 +20,17 @@ def with_reasons(scenario: Scenario, plan: Plan) -> Plan:
     left = unserved(scenario, replace(plan, unserved=()))
     why = _Diagnosis(scenario, plan)
     return replace(plan, unserved=tuple(replace(row, reason=why.reason(row.flow)) for row in left))
+
+
+def nothing_planned(left: Sequence[Unserved]) -> NoPlanError:
+    """Each reason with the first cargo that it holds for."""
+    first = {row.reason: row for row in reversed(left)}
+    lines = [
+        f"\n  {f'{row.origin} → ' * bool(row.origin)}{row.destination}: {row.reason}."
+        for row in left
+        if first[row.reason] is row
+    ]
+    return NoPlanError(f"No train could be planned.{''.join(lines[:5]) or ' There is no demand.'}")
 
 
 class _Diagnosis:
@@ -32,6 +45,8 @@ class _Diagnosis:
     def reason(self, flow: Flow) -> str:
         if hopeless := self._for_any_plan(flow):
             return hopeless
+        if not self.services and (first := self._for_another_train(flow)):
+            return first.replace("no further train", "no train")
         return "; ".join(filter(None, (self._on_these_trains(flow), self._for_another_train(flow))))
 
     def _for_any_plan(self, flow: Flow) -> str:
@@ -84,7 +99,7 @@ class _Diagnosis:
             return ""
         depots = [item for item in scenario.stations if item.depot and scenario.route(item.name, route[0])]
         if not depots:
-            return "no depot can be reached to inspect a unit"
+            return "no depot can be reached to inspect a unit (see `depot` in stations.csv)"
         if limits.max_km is not None and scenario.route_km(route) > limits.max_km:
             return f"the way is longer than the {limits.max_km:g} km between inspections"
         inspections = sum(duty.inspected_after for duty in self.plan.roster or ())

@@ -19,9 +19,11 @@ from railplan._cli import (
     simulate,
     stress,
 )
-from railplan._cli.terminal import guarded
+from railplan._cli.terminal import Commands, guarded
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -57,9 +57,8 @@ def run(
         return
     baseline, best = (item.plan for item in comparison.plans)
     print_stages(best)
-    terminal.say(
-        " ".join((f"The manual plan ({baseline.origin}): {baseline.description}".strip(), *baseline.notes)), "dim"
-    )
+    origin = f" ({baseline.origin})" * (baseline.origin != "rule-of-thumb")
+    terminal.say(" ".join((f"The manual plan{origin}. {baseline.description}".strip(), *baseline.notes)), "dim")
     print_comparison(comparison)
     print_weekend(comparison.plans[-1].measures)
     for note in best.notes:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import wraps
-from typing import TYPE_CHECKING, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import typer
+from typer.core import TyperGroup
 
 from railcore.errors import InputError, RailplanError
 from railcore.progress import Progress
@@ -102,6 +103,19 @@ def open_plan(scenario: Scenario, name: str) -> Plan:
     plan = load_plan(scenario, name)
     remark(*plan.notes)
     return plan
+
+
+class Commands(TyperGroup):
+    """Under --json, a mistake in the arguments gives a document too."""
+
+    def invoke(self, ctx: Any) -> Any:
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            if as_json and hasattr(error, "format_message"):
+                print_json({"error": error.format_message(), "problems": []})
+            raise
 
 
 def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:

@@ -91,7 +91,7 @@ def _comparison(
 ) -> Comparison:
     plans, changes = (other, hardened), {key: _opposite(estimate) for key, estimate in other_less.items()}
     rows = (*paper_rows(scenario, plans), *replay_rows([other.replay, replay], [{}, changes]))
-    verdicts = (verdict(plans, 1, rows),)
+    verdicts = (verdict(scenario, plans, 1, rows),)
     return Comparison(
         scenario, plans, replay.runs, replay.seed, {hardened.name: changes}, rows, verdicts, assumptions(scenario)
     )

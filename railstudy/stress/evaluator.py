@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from railcore.check import check
 from railcore.errors import RailplanError
 from railcore.plan import Plan, Stage
 from railcore.progress import Progress
@@ -21,7 +22,7 @@ from railstudy.stress.result import Effort, Outcome
 from railstudy.stress.store import Store, key_of, plan_key, scenario_key
 from railstudy.stress.strain import Strains
 from railstudy.stress.study import Study, Values
-from railstudy.stress.tasks import BATCH_RUNS, PlanTask, ReplayTask, Task
+from railstudy.stress.tasks import BATCH_RUNS, PlanTask, ReplayTask, Task, merit
 
 Job = tuple[str, dict[str, Any], Task]
 """A task with its key and the inputs that its record names."""
@@ -145,6 +146,10 @@ class Evaluator:
         if not case.plan_key or not (record := self._store.record(case.plan_key)):
             return None
         if plan := self._store.plan(case.plan_key, scenario):
+            # A search that ran out of time may end behind the plan that is there already.
+            if merit(scenario, case.plan) > merit(scenario, plan) and check(scenario, case.plan).valid:
+                case.plan_key = None
+                return case.plan
             case.stages = plan.stages
             return replace(plan, name=case.plan.name)
         case.error = record.get("error", f"{self._store.plan_folder(case.plan_key)} cannot be read.")

@@ -78,6 +78,8 @@ def _checked(scenario: Scenario, study: Study) -> Study:
         problems.append(Problem("--time-limit", f"{study.time_limit:g} is not allowed", "give the seconds, above 0"))
     if study.replan and not scenario.has_demand:
         problems.append(Problem("--replan", "there is no demand to plan for", "leave it out, or add demand"))
+    if study.replan and scenario.settings.heavy_haul.service_plan:
+        problems.append(Problem("--replan", "heavy_haul.service_plan fixes the trains", "leave one of the two out"))
     for level in study.service:
         if (product := level.measure.partition(":")[2]) and product not in scenario.product:
             fix = f"choose one of {', '.join(scenario.product)}"

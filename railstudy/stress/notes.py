@@ -45,6 +45,11 @@ def notes_on(
         if case.outcome and not case.outcome.error:
             if broken := int(case.outcome.measures["broken_rules"].mean):
                 yield f"Plan {case.plan.name} breaks rules without stress ({broken:,}); `railplan check` lists them."
+            elif broken := _points_with_broken_rules(result, case.plan.name):
+                yield (
+                    f"As it stands, plan {case.plan.name} breaks rules at {broken:,} of the points. The replay then "
+                    "shows how it copes, not that it could be adopted; a plan made again keeps the rules."
+                )
             for level in result.study.service:
                 if level.measure not in case.outcome.measures:
                     yield f"Plan {case.plan.name} has no measure {level.measure}, so that level is not judged."
@@ -58,6 +63,11 @@ def notes_on(
             f"Plans made again that were not proved best within {result.study.time_limit:g} s: {len(unproved):,}. "
             "Made anew, or on another machine, they may come out differently."
         )
+
+
+def _points_with_broken_rules(result: StudyResult, plan: str) -> int:
+    standing = (item for item in result.outcomes if item.plan == plan and not (item.replanned or item.error))
+    return sum(item.measures["broken_rules"].mean > 0 for item in standing)
 
 
 def _is_fleet(result: StudyResult, name: str) -> bool:

@@ -44,7 +44,7 @@ _RESOURCES: tuple[tuple[str, str, tuple[str, ...]], ...] = (
     ("unit turnaround", "a spare unit, or longer turnarounds", (Cause.UNIT, Cause.SHORT_TURN, Cause.FAILURE)),
     ("depot", "another inspection bay", (Cause.INSPECTION,)),
     ("combination time", "more time to join trains", (Cause.COMBINATION, Cause.SHORT_COMBINATION)),
-    ("the service plan", "more trains, which --replan plans", (TOO_FEW_TRAINS,)),
+    ("the service plan", "more trains, if the stations can load and unload them; --replan tries", (TOO_FEW_TRAINS,)),
     ("loading capacity", "faster loading, or more units from other loading stations", (Cause.LOADING,)),
     ("unloading capacity", "faster unloading", (Cause.UNLOADING,)),
     ("wagon sets", "more wagon sets", (Cause.WAGONS,)),

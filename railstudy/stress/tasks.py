@@ -155,16 +155,17 @@ class PlanTask:
         except NoPlanError:
             if not options:
                 raise
+        return max(options, key=lambda plan: merit(scenario, plan))
 
-        def merit(plan: Plan) -> tuple[float, float]:
-            figures = measure(scenario, plan)
-            if figures.weighted_cost is not None:
-                return 0, -figures.weighted_cost
-            if scenario.settings.lines.objective == "profit":
-                return 0, figures.profit or 0
-            return round(figures.tonnes_served, 2), -figures.operating_cost
 
-        return max(options, key=merit)
+def merit(scenario: Scenario, plan: Plan) -> tuple[float, float]:
+    """On paper, by the scenario's objective. More is better."""
+    figures = measure(scenario, plan)
+    if figures.weighted_cost is not None:
+        return 0, -figures.weighted_cost
+    if scenario.settings.lines.objective == "profit":
+        return 0, figures.profit or 0
+    return round(figures.tonnes_served, 2), -figures.operating_cost
 
 
 def _with_shares(measures: dict[str, float]) -> dict[str, float]:

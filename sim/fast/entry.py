@@ -7,7 +7,7 @@ import numpy as np
 from sim.causes import Cause
 from sim.fast.arrays import NOBODY, Flags, Indexes, Times
 from sim.fast.graph import Graph
-from sim.journeys import _SLOW_DOWN_S as SLOW_DOWN_S
+from sim.journeys import SLOW_DOWN_S
 
 CODE = {cause: code for code, cause in enumerate(Cause)}
 

@@ -102,3 +102,8 @@ def test_the_api_from_scenario_to_report(line, tmp_path):
     railplan.save_report(railplan.run(scenario, runs=2), tmp_path / "report.html")
     assert "6,500" in (tmp_path / "report.html").read_text("utf-8")
     assert all(hasattr(railplan, name) for name in railplan.__all__)
+
+
+def test_a_usage_error_is_a_json_document_too(line, tmp_path):
+    result = command("optimize", line, "--out", tmp_path / "plan", "--json", "--time-limit", "abc")
+    assert (result.exit_code, "--time-limit" in json.loads(result.stdout)["error"]) == (2, True)
