@@ -20,7 +20,6 @@ _SMALL = 24
 _TRIES = (0, 30, 60)
 # With less of the time left than these shares, no further round is begun.
 _LEAST_TO_SEARCH, _LEAST_TO_PROVE = 0.05, 0.15
-_FAR = 1.2
 _TOLERANCE = 1e-7
 
 
@@ -72,23 +71,23 @@ class _LShaped:
     def search(self) -> None:
         """Rounds whose master is only searched, part by part. They find good plans and leave the bound as it is."""
         searches = [Search(part, pools) for part, pools in zip(self.parts, self.pools, strict=True)]
+        # Every part has a first solution before any time goes into timing one.
+        fresh = {number for number, search in enumerate(searches) if search.improve(self.budget, 0)}
         answer_s, rounds = [0.0] * len(searches), 0
-        while self.budget.left > _LEAST_TO_SEARCH * self.budget.seconds and not self.closed:
+        while fresh or (self.budget.left > _LEAST_TO_SEARCH * self.budget.seconds and not self.closed):
             tries, gained = _TRIES[min(rounds, len(_TRIES) - 1)], False
             for number, search in enumerate(searches):
                 sizes = [len(part.runs) for part in self.parts[number:]]
                 own = self.budget.share(sizes[0] / sum(sizes))
                 part_of_it = max(0.3, 1 - 2 * answer_s[number] / max(own.left, 1e-9))
-                # A first solution that is cut short is worth nothing, so it may run on into the others' time.
-                if search.improve(own.share(part_of_it) if search.solution else self.budget, tries):
-                    own = max(own, self.budget.share(0.3), key=lambda option: option.left)
+                if number in fresh or search.improve(own.share(part_of_it), tries):
                     gained, before = True, own.spent
                     self._answer(number, search, own)
                     answer_s[number] = max(answer_s[number] / 2, own.spent - before)
                     if self.history:
                         self.record()
             self.record()
-            rounds += 1
+            rounds, fresh = rounds + 1, set()
             if not gained and rounds >= len(_TRIES):
                 return
 
@@ -146,9 +145,6 @@ class _LShaped:
         retiming = Retiming(self.timetabler, asks, {**trains, **{train.name: train for train in at_once}})
         if not at_once:
             retiming.improve(budget.share(0.85))
-            if retiming.refuses and self.best[number].cost(part) > _FAR * self.pools[number].bound:
-                # The proposal is of little use half granted, and there is no good plan to fall back on.
-                retiming.improve(self.budget.share(0.4))
         like = {name: working.loading for name, working in workings.items()}
         if draft := refit(part, retiming.trains, like, Budget(GRACE_S)):
             draft = without_idle_stops(part, draft)

@@ -28,6 +28,12 @@ _NO_PASSENGER_TYPE = (
     "train_types.csv marks no type of these trains as passenger. All of them take parcels as passenger trains do, "
     "but the replay delays them as freight trains."
 )
+_WIDE_GAP = 0.15
+_CUT_SHORT = (
+    "The search ended far from its bound, so this may be a poor plan and no fair one to compare with. "
+    "Raise --time-limit."
+)
+_NO_FLEET = "roster.max_units has no effect, as mixed trains are not rostered."
 _FIRST_COME = "Rule of thumb: the most urgent parcels first, each on the first train with room"
 
 
@@ -101,7 +107,11 @@ def _joint(scenario: Scenario, budget: Budget, method: str, start: Plan | None) 
         # Its times are finer than the model's steps, so the bound does not cover it.
         found = replace(start, description="", notes=("No plan was found that beats the manual one.",))
         outcome = Outcome("feasible", cost, min(cost, outcome.bound or 0))
-    return replace(found, stages=(outcome.stage("mixed", method, budget.spent),))
+    stage = outcome.stage("mixed", method, budget.spent)
+    notes = [_CUT_SHORT] * ((stage.gap or 0) > _WIDE_GAP) + [_NO_FLEET] * (
+        scenario.settings.roster.max_units is not None
+    )
+    return replace(found, stages=(stage,), notes=(*found.notes, *notes))
 
 
 def _draft_from(problem: Problem, start: Plan | None) -> Draft | None:

@@ -39,10 +39,6 @@ class Retiming:
             found.append(replace(self._trains[name], calls=tuple(calls)))
         return found
 
-    @property
-    def refuses(self) -> bool:
-        return any(self._harm_s(self._trains[name]) >= _REFUSAL_S for name in self._asks)
-
     def improve(self, budget: Budget) -> None:
         """Each train that is refused something or loses time is timed again with those nearest to it."""
         for size in _NEIGHBOURS:

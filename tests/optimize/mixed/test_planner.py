@@ -85,6 +85,14 @@ def test_a_stopped_search_still_gives_a_valid_plan(method):
     assert plan.stages[-1].status == "feasible" and check(line(), plan).valid
 
 
+def test_a_plan_says_what_it_does_not_heed_or_know():
+    assert optimize(line({"roster.max_units": 1})).notes == (
+        "roster.max_units has no effect, as mixed trains are not rostered.",
+    )
+    (stop := threading.Event()).set()
+    assert "no fair one to compare with" in optimize(line(), method="manual", stop=stop).notes[0]
+
+
 def test_no_plan_is_worse_than_its_start():
     (stop := threading.Event()).set()
     assert plan_mixed(line(), plan_by_hand(), stop=stop).stages[0].objective == 7370
