@@ -1,6 +1,6 @@
 """Splits a problem into parts that share nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from collections.abc import Set as AbstractSet
 from typing import TypeVar
 
@@ -21,3 +21,17 @@ def connected(items: Sequence[Item], uses: Callable[[Item], AbstractSet[object]]
                 members += group[1]
         groups = [*apart, (used, members)]
     return [[items[index] for index in members] for members in sorted(sorted(members) for _, members in groups)]
+
+
+def rings_of(items: Iterable[Item], successor: Callable[[Item], Item]) -> list[list[Item]]:
+    """The cycles of a permutation, each in order."""
+    found, seen = [], set()
+    for item in items:
+        ring = []
+        while item not in seen:
+            seen.add(item)
+            ring.append(item)
+            item = successor(item)
+        if ring:
+            found.append(ring)
+    return found

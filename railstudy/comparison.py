@@ -76,10 +76,6 @@ class Verdict:
     losses: tuple[str, ...]
     unclear: tuple[str, ...]
 
-    @property
-    def sentences(self) -> tuple[str, ...]:
-        return (self.headline, *self.warnings, *self.gains, *self.losses, *self.unclear)
-
 
 @dataclass(frozen=True, repr=False)
 class Comparison:

@@ -18,6 +18,8 @@ _DETAILS = {
     ("replay", "primary_delay_min"),
     ("replay", "knock_on_delay_min"),
 }
+# For mixed trains, whose manual plan is a search too. Other stages have bounds too weak to judge by.
+_WIDE_GAP = 0.15
 _ADJECTIVES = {"optimized", "manual", "published", "imported", "hardened"}
 
 
@@ -97,6 +99,8 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
         )
     elif own.tonnes_unserved:
         yield f"Plan {plan.name} leaves {_tonnes(own.tonnes_unserved)} of {_tonnes(own.tonnes_offered)} t a day behind."
+    if own.weighted_cost is not None and any((stage.gap or 0) > _WIDE_GAP for stage in plan.plan.stages):
+        yield f"The search for plan {plan.name} ended far from its bound; allow more time before you trust this."
     if own.passengers_unserved:
         yield f"Plan {plan.name} has no seat for {own.passengers_unserved:,} of the day's passengers."
     if plan.replay is None:

@@ -142,6 +142,8 @@ class Journeys:
             delay(trip, now + planned_s, done, Cause.SHORT_DWELL, station)
         if trip in self.cargo.holds and trip.train.calls[visit.position].stop == "work":
             job = self.cargo.handle(visit, now, ready)
+            # Handling within the planned stop is no loss: it only keeps a late train from making up time.
+            ready = max(ready, now + min(job.end - job.start, planned_s))
             ready = delay(trip, ready, now + job.end - job.start, Cause.HANDLING, station)
             ready = delay(trip, ready, job.end, Cause.CREW, station, job.behind)
             done = max(done, job.end)

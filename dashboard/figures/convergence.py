@@ -21,6 +21,7 @@ def convergence(plan: Plan, stage: Stage, look: Look = PLAIN) -> go.Figure:
     bound = {"name": "Bound", "y": bounds, "line": {"color": look.theme.soft_ink, "dash": "dot", "shape": "hv"}}
     best = {"name": "Best plan so far", "y": objectives, "line": {"color": colour, "shape": "hv"}}
     band = {"fill": "tonexty", "fillcolor": faded(colour, 0.12)}
-    xaxis = {"title": {"text": "Iteration"}, "tickformat": ",d"}
+    xaxis: dict[str, Any] = {"title": {"text": "Iteration"}, "tickformat": ",d"}
+    xaxis |= {"dtick": 1} if iterations[-1] <= 10 else {}
     yaxis = {"title": {"text": "Objective"}, "tickformat": ",.6~r"}
     return figure([both | bound, both | best | band], look, 240, xaxis, yaxis, hovermode="x unified")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
+from optimize.groups import rings_of
 from railcore.plan import Duty
 from railcore.trains import DayType
 
@@ -17,23 +18,9 @@ class Connection(NamedTuple):
     inspected: bool = False
 
 
-def _rings(connections: Mapping[str, Connection]) -> list[list[str]]:
-    """The trains of each cycle, in running order."""
-    found, seen = [], set()
-    for name in connections:
-        ring = []
-        while name not in seen:
-            seen.add(name)
-            ring.append(name)
-            name = connections[name].successor
-        if ring:
-            found.append(ring)
-    return found
-
-
 def duties(connections: Mapping[str, Connection], day_type: DayType = "daily") -> tuple[Duty, ...]:
     rows = []
-    for number, ring in enumerate(_rings(connections), 1):
+    for number, ring in enumerate(rings_of(connections, lambda name: connections[name].successor), 1):
         ring, days = _from_first_day(ring, connections)
         for name, day in zip(ring, days, strict=True):
             inspected = connections[name].inspected

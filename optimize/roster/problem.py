@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from optimize.groups import rings_of
 from optimize.roster.ways import Move, Ways
 from railcore.clock import DAY, HOUR, seconds
 from railcore.scenario import Scenario
@@ -223,13 +224,4 @@ def predecessors(turns: Sequence[Turn]) -> list[int]:
 
 def rings(turns: Sequence[Turn]) -> list[list[int]]:
     """The trains of each cycle, in running order."""
-    found, seen = [], set()
-    for train in range(len(turns)):
-        ring = []
-        while train not in seen:
-            seen.add(train)
-            ring.append(train)
-            train = turns[train].successor
-        if ring:
-            found.append(ring)
-    return found
+    return rings_of(range(len(turns)), lambda train: turns[train].successor)

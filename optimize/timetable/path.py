@@ -36,9 +36,6 @@ class Event(NamedTuple):
     departs: bool
     standing: bool = False
 
-    def time_in(self, path: Path) -> int:
-        return path[self.position][self.departs]
-
 
 class Prices(dict[Event, Costs]):
     """What each event costs at each time."""

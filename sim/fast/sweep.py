@@ -81,7 +81,7 @@ class Sweep:
         if rows := [(row, self.handling_s[at]) for row, at in enumerate(visits.tolist()) if at in self.handling_s]:
             for row, handling_s in rows:
                 done[row] = np.maximum(done[row], now[row] + handling_s)
-            ready = delay(visits, ready, done, Cause.HANDLING)
+            ready = delay(visits, np.maximum(ready, np.minimum(done, now + planned_s)), done, Cause.HANDLING)
         self.departures[visits] = self._strike(visits, ready, done, drawn, Cause.DWELL)
 
     def _strike(self, visits: Indexes, time: Times, earliest: Times, drawn: Struck, cause: Cause) -> Times:

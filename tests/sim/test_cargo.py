@@ -8,7 +8,7 @@ from railcore.network import Station
 from railcore.plan import Plan
 from sim.model import Model
 from tests.builders import corridor, cycle, demand, load, train
-from tests.sim.replays import is_as_planned, losses, replay, way
+from tests.sim.replays import always, is_as_planned, losses, replay, way
 
 TWO = train("T1", "A 08:00, B 08:30-08:40, C 09:10"), train("T2", "A 12:00, B 12:30-12:40, C 13:10")
 NO_WARM_UP = {"replay.warm_up_days": 0}
@@ -51,6 +51,15 @@ def test_a_smaller_train_leaves_booked_cargo_to_the_next():
     scenario = corridor(demand=[demand("A", "C", 100)], settings={"train.capacity_t": 70})
     tables = replay(scenario, Plan("test", TWO, loads=(load("T1", "A", "C", 100),)))
     assert [(row.tonnes, row.train) for row in tables.cargo] == [(70, "T1"), (30, "T2")]
+
+
+def test_planned_handling_keeps_a_late_train_late_and_takes_no_blame():
+    """120 t fill the stop of 20 min, so the 7 min from the start last to the end."""
+    trains = (train("T1", "A 08:00, B 08:30-08:50, C 09:20"),)
+    scenario, plan = corridor(demand=[demand("B", "C", 120)]), Plan("test", trains, loads=(load("T1", "B", "C", 120),))
+    tables = replay(scenario, plan, always("entry", 7))
+    assert way(tables, "T1") == "A 08:07, B 08:37-08:57, C 09:27"
+    assert losses(tables, "T1") == [("entry delay", "", 7)]
 
 
 def test_a_train_is_held_for_its_cargo_or_leaves_on_time():

@@ -167,7 +167,7 @@ def _checks(view: View, item: ComparedPlan) -> Part:
             parts.table(("Solve", "Status", "Objective", "Bound", "Gap", "Seconds"), rows, figures_from=2),
             parts.soft("The gap is the most that a solve could still gain. An optimal stage is not an optimal plan."),
             *(
-                parts.chart(convergence(plan, stage, view.look), f"How {stage.method} closed in on the {stage.stage}")
+                parts.chart(convergence(plan, stage, view.look), f"How the search closed in: {stage.stage}")
                 for stage in stepwise(plan)
             ),
         ]
