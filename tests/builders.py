@@ -1,5 +1,6 @@
 """Small scenarios and plans, written the way a planner would sketch them."""
 
+import os
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,8 +15,8 @@ from railcore.settings import Settings
 from railcore.trains import Call, Train
 
 ROOT = Path(__file__).parent.parent
-REAL_DATA = ROOT.parent / "shared" / "data"
-needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="the real timetables are not beside the checkout")
+REAL_DATA = Path(os.environ.get("RAILPLAN_DATA") or ROOT.parent / "shared" / "data")
+needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="RAILPLAN_DATA names no folder of real timetables")
 
 
 def corridor(names="ABC", settings=None, **tables):
