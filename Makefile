@@ -12,7 +12,7 @@ dashboard: $(READY)
 	$(BIN)/railplan dashboard
 
 test: lint browser
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 bench: $(READY) browser
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -75,7 +75,8 @@ def stress(
     The same command on the same DIR resumes.
 
     \b
-    Multipliers: demand, capacity, handling, headway, running_time, passenger, disturbance
+    Multipliers: demand, capacity, handling, headway, running_time, passenger, disturbance,
+                 passenger_demand (mixed trains), loading and unloading (heavy haul)
     Counts:      fleet, units_out, tracks, tracks_out, crews
     Minutes:     closure, blockage
     Narrowed:    demand:PRODUCT, demand:STATION, demand:ORIGIN-DESTINATION, crews:STATION, closure:FROM-TO@10:00

@@ -67,7 +67,7 @@ def test_twenty_three_stations_get_a_valid_plan_that_beats_the_rule_of_thumb():
     """A seventh of the pairs, to be quick; benchmarks/express.py has the whole."""
     scenario = load_scenario("beijing-shanghai-23")
     scenario = replace(scenario, demand=scenario.demand[::7])
-    thumb, plan = (optimize(scenario, method=name, until="lines", time_limit=15) for name in ("manual", "auto"))
+    thumb, plan = (optimize(scenario, method=name, until="lines", time_limit=10) for name in ("manual", "auto"))
     assert (plan.stages[0].method, plan.unserved) == ("column-generation", ())
     assert plan.stages[0].bound <= measure(scenario, plan).operating_cost < measure(scenario, thumb).operating_cost
     with pytest.raises(InputError, match="every stop pattern"):
