@@ -11,9 +11,8 @@ import subprocess
 import pytest
 from typer.testing import CliRunner
 
-from optimize.budget import Budget
 from railplan._cli import app
-from railstudy import runner
+from railstudy import planning, runner
 from railstudy.harden import judging, sampling
 from tests.builders import REAL_DATA, ROOT
 
@@ -37,13 +36,10 @@ def run_line(line):
 
 
 @pytest.fixture
-def hurried(monkeypatch):
-    begin = Budget.__init__
-
-    def briefly(self, seconds, *rest, **named):
-        begin(self, min(seconds, MOST_SECONDS), *rest, **named)
-
-    monkeypatch.setattr(Budget, "__init__", briefly)
+def hurried(monkeypatch, page):
+    # The tutorial speaks of the optimum, and its search ends by itself.
+    most_s, budget = 120 if page.name == "tutorial.md" else MOST_SECONDS, planning._budget
+    monkeypatch.setattr(planning, "_budget", lambda seconds, *rest: budget(min(seconds, most_s), *rest))
     monkeypatch.setattr(runner, "USUAL_RUNS", 5)
     monkeypatch.setattr(judging, "_USUAL_RUNS", 5)
     monkeypatch.setattr(sampling, "_MOST_DAYS", 50)
