@@ -10,7 +10,7 @@ from railcore.plan import Plan, Stage
 
 def stepwise(plan: Plan) -> list[Stage]:
     """The solves that have a course to show."""
-    return [stage for stage in plan.stages if len(stage.history) > 1]
+    return [stage for stage in plan.stages if len({iteration for iteration, _, _ in stage.history}) > 1]
 
 
 def convergence(plan: Plan, stage: Stage, look: Look = PLAIN) -> go.Figure:

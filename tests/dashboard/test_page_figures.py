@@ -79,5 +79,6 @@ def test_a_solve_with_a_history_shows_both_bounds():
     steps = Stage("timetable", "lagrangian", "feasible", 90, 80, 1, ((10, 120, 60), (20, 90, 80)))
     plan = Plan("p", stages=(Stage("lines", "mip", "optimal", 5, 5, 0), steps))
     assert stepwise(plan) == [steps]
+    assert stepwise(Plan("p", stages=(replace(steps, history=((10, 120, 60), (10, 90, 60))),))) == []
     bound, best = convergence(plan, steps).data
     assert (best.x, best.y, bound.y) == ((10, 20), (120, 90), (60, 80))
