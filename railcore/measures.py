@@ -10,7 +10,7 @@ from railcore.cargo import TONNE_TOLERANCE, Flow, Unserved
 from railcore.clock import DAY, MINUTE, seconds
 from railcore.plan import Plan
 from railcore.scenario import Scenario
-from railcore.services import Service, services
+from railcore.services import Service, mean_ride_min, services
 
 
 @dataclass(frozen=True, slots=True)
@@ -304,10 +304,4 @@ def _by_product(
 
 
 def _transit_min(everything: Sequence[Service]) -> float | None:
-    tonnes = tonne_seconds = 0.0
-    for service in everything:
-        if train := service.train:
-            for load, board, alight in service.rides():
-                tonnes += load.tonnes
-                tonne_seconds += load.tonnes * (train.calls[alight].arrival - train.calls[board].departure)
-    return tonne_seconds / tonnes / MINUTE if tonnes else None
+    return mean_ride_min(everything, lambda service: ((load.tonnes, on, off) for load, on, off in service.rides()))

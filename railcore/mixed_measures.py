@@ -3,10 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from railcore.clock import MINUTE
 from railcore.mixed import Pair
 from railcore.scenario import Scenario
-from railcore.services import Service
+from railcore.services import Service, mean_ride_min
 
 
 def passengers_left(scenario: Scenario, services: Sequence[Service]) -> dict[Pair, int]:
@@ -16,6 +15,10 @@ def passengers_left(scenario: Scenario, services: Sequence[Service]) -> dict[Pai
         for row, _, _ in service.journeys():
             left[row.origin, row.destination] -= row.passengers
     return dict(+left)
+
+
+WIDE_GAP = 0.15
+"""A search for mixed trains that ends further from its bound is no fair side of a comparison."""
 
 
 def seats_of(scenario: Scenario, service: Service) -> int:
@@ -29,10 +32,4 @@ def seat_use(scenario: Scenario, services: Sequence[Service]) -> float | None:
 
 
 def journey_min(services: Sequence[Service]) -> float | None:
-    passengers = passenger_s = 0
-    for service in services:
-        if train := service.train:
-            for row, board, alight in service.journeys():
-                passengers += row.passengers
-                passenger_s += row.passengers * (train.calls[alight].arrival - train.calls[board].departure)
-    return passenger_s / passengers / MINUTE if passengers else None
+    return mean_ride_min(services, lambda service: ((row.passengers, on, off) for row, on, off in service.journeys()))

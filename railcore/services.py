@@ -1,11 +1,12 @@
 """One view of timetabled trains and untimed lines: where they go and what is on board."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from railcore.cargo import Load
+from railcore.clock import MINUTE
 from railcore.errors import InputError, Problem
 from railcore.mixed import Composition, Seats
 from railcore.plan import Line, Plan
@@ -94,6 +95,19 @@ class Service:
 
     def tonne_km(self) -> float:
         return sum(tonnes * km for tonnes, km in zip(self.on_board(), self.legs_km, strict=True))
+
+
+def mean_ride_min(
+    everything: Sequence[Service], rides: Callable[[Service], Iterable[tuple[float, int, int]]]
+) -> float | None:
+    """From departure to arrival. `rides` gives a service's amounts, with where each boards and alights."""
+    total = weighted_s = 0.0
+    for service in everything:
+        if train := service.train:
+            for amount, board, alight in rides(service):
+                total += amount
+                weighted_s += amount * (train.calls[alight].arrival - train.calls[board].departure)
+    return weighted_s / total / MINUTE if total else None
 
 
 def require_fit(scenario: Scenario, plan: Plan) -> None:

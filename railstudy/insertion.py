@@ -1,7 +1,7 @@
 """Finds paths for more trains in a plan, moving no other."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -54,9 +54,7 @@ def insert(
     request = _request(scenario, plan, stops, (after, before), dwell_min, name or "")
     if not (trains >= 1 and 0 < time_limit < math.inf):
         raise InputError(Problem("--trains, --time-limit", "both must be above 0", "give a count, and seconds"))
-    taken = {*plan.train, *(train.name for train in scenario.fixed_timetable)}
-    names = (item for item in train_names(scenario, name or "F") if item not in taken)
-    first = _one(scenario, plan, request, name or next(names), options)
+    first = _one(scenario, plan, request, name or next(_free_names(scenario, plan, "F")), options)
     if trains == 1 or not first.paths:
         return first
     budget = Budget(time_limit, progress, step="Placing the trains")
@@ -64,13 +62,18 @@ def insert(
     with stop_on_ctrl_c(budget.stop):
         outcome, placed = place_paths(_bounded(scenario, plan, request), [request.pattern] * min(trains, *room), budget)
     budget.report(done=True)
-    names = (item for item in train_names(scenario, name or "F") if item not in taken)
+    names = _free_names(scenario, plan, name or "F")
     paths = tuple(replace(train, name=next(names)) for train in sorted(placed, key=lambda train: train.departure))
     stage = outcome.stage("paths", "lagrangian", budget.spent)
     if len(paths) == trains:
         return Insertion(paths, stage=stage)
     further = _one(scenario, with_trains(scenario, plan, paths), request, next(names), 1)
     return Insertion(paths, further.blocked_by, further.reason or "time ran out", stage)
+
+
+def _free_names(scenario: Scenario, plan: Plan, prefix: str) -> Iterator[str]:
+    taken = {*plan.train, *(train.name for train in scenario.fixed_timetable)}
+    return (name for name in train_names(scenario, prefix) if name not in taken)
 
 
 def _one(scenario: Scenario, plan: Plan, request: Request, name: str, options: int) -> Insertion:

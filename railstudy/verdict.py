@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from railcore.cargo import TONNE_TOLERANCE
 from railcore.measures import passenger_trains
+from railcore.mixed_measures import WIDE_GAP
 from railcore.scenario import Scenario
 from railstudy.comparison import ComparedPlan, Judgement, MeasureRow, Verdict
 from railstudy.measure_rows import gives_cargo
@@ -18,8 +19,6 @@ _DETAILS = {
     ("replay", "primary_delay_min"),
     ("replay", "knock_on_delay_min"),
 }
-# For mixed trains, whose manual plan is a search too. Other stages have bounds too weak to judge by.
-_WIDE_GAP = 0.15
 _ADJECTIVES = {"optimized", "manual", "published", "imported", "hardened"}
 
 
@@ -99,7 +98,7 @@ def _warnings(plan: ComparedPlan, other: ComparedPlan) -> Iterator[str]:
         )
     elif own.tonnes_unserved:
         yield f"Plan {plan.name} leaves {_tonnes(own.tonnes_unserved)} of {_tonnes(own.tonnes_offered)} t a day behind."
-    if own.weighted_cost is not None and any((stage.gap or 0) > _WIDE_GAP for stage in plan.plan.stages):
+    if own.weighted_cost is not None and any((stage.gap or 0) > WIDE_GAP for stage in plan.plan.stages):
         yield f"The search for plan {plan.name} ended far from its bound; allow more time before you trust this."
     if own.passengers_unserved:
         yield f"Plan {plan.name} has no seat for {own.passengers_unserved:,} of the day's passengers."

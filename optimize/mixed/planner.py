@@ -12,6 +12,7 @@ from optimize.solvers import Outcome
 from railcore.errors import InputError
 from railcore.errors import Problem as Fault
 from railcore.measures import measure
+from railcore.mixed_measures import WIDE_GAP
 from railcore.plan import Plan
 from railcore.scenario import Scenario
 
@@ -28,7 +29,6 @@ _NO_PASSENGER_TYPE = (
     "train_types.csv marks no type of these trains as passenger. All of them take parcels as passenger trains do, "
     "but the replay delays them as freight trains."
 )
-_WIDE_GAP = 0.15
 _CUT_SHORT = (
     "The search ended far from its bound, so this may be a poor plan and no fair one to compare with. "
     "Raise --time-limit."
@@ -108,7 +108,7 @@ def _joint(scenario: Scenario, budget: Budget, method: str, start: Plan | None) 
         found = replace(start, description="", notes=("No plan was found that beats the manual one.",))
         outcome = Outcome("feasible", cost, min(cost, outcome.bound or 0))
     stage = outcome.stage("mixed", method, budget.spent)
-    notes = [_CUT_SHORT] * ((stage.gap or 0) > _WIDE_GAP) + [_NO_FLEET] * (
+    notes = [_CUT_SHORT] * ((stage.gap or 0) > WIDE_GAP) + [_NO_FLEET] * (
         scenario.settings.roster.max_units is not None
     )
     return replace(found, stages=(stage,), notes=(*found.notes, *notes))
